@@ -1,0 +1,13 @@
+"""What can go wrong with a file. Each message is one sentence that names the cause and the place."""
+
+
+class ReadError(ValueError):
+    """The file cannot be read, and nothing was computed from it."""
+
+
+class MappingNeededError(ReadError):
+    """The file is a table, but its columns, units or sign cannot be told safely without a `ColumnMapping`."""
+
+
+class JoinError(ReadError):
+    """Each file can be read, but they are not parts of one test."""

@@ -1,0 +1,73 @@
+"""What an analysis returns. Discharge current is positive, and units are in the names."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, ClassVar
+
+import polars as pl
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A column of the series that can be plotted against `time_s`."""
+
+    column: str  # "voltage_v", "current_a", "temperature_c", then auxiliary channels
+    label: str  # "Voltage", or an auxiliary channel's name in the file
+    unit: str  # "V", "A", "°C", …; empty where the file names none
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    kind: ClassVar[str]
+
+    format: str  # "maccor", "arbin", …
+    format_label: str  # "Maccor text"
+    warnings: list[str]
+    # Of the first record. Naive where the file states no zone; None where it has no date, or an ambiguous one.
+    started_at: datetime | None
+    # From the file's header, where it has them: "barcode", "channel", "procedure", "test_name", "comment".
+    metadata: dict[str, str] = field(default_factory=dict)
+    # The method's version and the thresholds that it used, as JSON values.
+    method: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeSeriesAnalysis(Analysis):
+    """In the tables, `number` counts from 1, and `first_row`…`last_row` are inclusive records counted from 1.
+
+    steps:  number, kind, cycle, start_s, duration_s, charge_ah, discharge_ah, charge_wh, discharge_wh,
+            current_a, voltage_start_v, voltage_end_v, first_row, last_row
+    cycles: number, vendor_cycle, start_s, duration_s, charge_ah, discharge_ah, charge_wh, discharge_wh,
+            coulombic_efficiency, energy_efficiency, complete, temperature_max_c, first_row, last_row
+    pulses: number, start_s, duration_s, current_a, u0_v, u_end_v, resistance_ohm, power_w, voltage_limited,
+            temperature_c, first_row, last_row
+
+    Efficiencies are fractions. A value that the data cannot support is null, never NaN or infinite.
+    """
+
+    kind: ClassVar[str] = "timeseries"
+
+    rows: int
+    start_s: float  # the first record's place on the file's own test-time axis
+    duration_s: float
+    voltage_min_v: float | None
+    voltage_max_v: float | None
+    temperature_max_c: float | None
+    # None for a log without current.
+    charge_ah: float | None
+    discharge_ah: float | None
+    charge_wh: float | None
+    discharge_wh: float | None
+    channels: list[Channel]
+    steps: pl.DataFrame
+    cycles: pl.DataFrame
+    pulses: pl.DataFrame
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpectrumAnalysis(Analysis):
+    """points: frequency_hz, re_ohm, im_ohm (negative where capacitive), sweep (from 1)."""
+
+    kind: ClassVar[str] = "eis"
+
+    points: pl.DataFrame
