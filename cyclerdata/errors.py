@@ -11,3 +11,7 @@ class MappingNeededError(ReadError):
 
 class JoinError(ReadError):
     """Each file can be read, but they are not parts of one test."""
+
+
+class NotATableError(ReadError):
+    """The file holds no table of numbers at all, as a letter or a picture does not."""

@@ -1,6 +1,6 @@
 """What an analysis returns. Discharge current is positive, and units are in the names."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from datetime import datetime
 from typing import Any, ClassVar
 
@@ -29,6 +29,10 @@ class Analysis:
     metadata: dict[str, str] = field(default_factory=dict)
     # The method's version and the thresholds that it used, as JSON values.
     method: dict[str, Any] = field(default_factory=dict)
+
+    def as_json(self) -> dict[str, Any]:
+        """Every field as JSON values; a table becomes a list of objects."""
+        return {"kind": self.kind} | {each.name: _plain(getattr(self, each.name)) for each in fields(self)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,3 +75,13 @@ class SpectrumAnalysis(Analysis):
     kind: ClassVar[str] = "eis"
 
     points: pl.DataFrame
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pl.DataFrame):
+        return value.to_dicts()
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, list):
+        return [asdict(item) if isinstance(item, Channel) else item for item in value]
+    return value

@@ -1,0 +1,123 @@
+"""`lims analyse`: the numbers of a cycler file, with no database."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cyclerdata.errors import MappingNeededError, ReadError
+from cyclerdata.mapping import ColumnMapping
+
+if TYPE_CHECKING:
+    from cyclerdata.results import SpectrumAnalysis, TimeSeriesAnalysis
+
+_SHOWN_ROWS = 20
+
+
+def main(argv: list[str]) -> int:
+    options = _parser().parse_args(argv)
+    from cyclerdata.analysis import analyse  # after the arguments, so that --help is instant
+
+    try:
+        mapping = _read_mapping(options.mapping) if options.mapping else None
+        if options.output and any(options.output.resolve() == file.resolve() for file in options.files):
+            raise ReadError("The output would overwrite the file that is being read.")
+        analysis = analyse(options.files, mapping=mapping, output=options.output)
+    except MappingNeededError as error:
+        print(str(error).replace("map its columns", "map its columns with --mapping"), file=sys.stderr)
+        return 1
+    except ReadError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"The result cannot be written: {error.strerror or error}.", file=sys.stderr)
+        return 1
+    text = json.dumps(analysis.as_json(), allow_nan=False) if options.json else _summary(analysis)
+    encoding = sys.stdout.encoding or "utf-8"  # a Windows console has no Ω
+    print(text.encode(encoding, "replace").decode(encoding))
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lims analyse", description="Read a cycler or impedance file, with no database."
+    )
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="several files are joined as one test"
+    )
+    parser.add_argument("--json", action="store_true", help="print the whole result as one JSON object")
+    parser.add_argument("--output", type=Path, metavar="FILE.parquet", help="write the series as Parquet")
+    parser.add_argument(
+        "--mapping", type=Path, metavar="FILE.json", help="what the columns of a plain table mean"
+    )
+    return parser
+
+
+def _read_mapping(path: Path) -> ColumnMapping:
+    try:
+        return ColumnMapping.from_json(json.loads(path.read_bytes()))
+    except OSError as error:
+        raise ReadError(f"The mapping cannot be opened: {error.strerror}.") from error
+    except (json.JSONDecodeError, UnicodeDecodeError) as error:
+        raise ReadError(f"The mapping is not JSON: {error}.") from error
+    except ValueError as error:
+        raise ReadError(str(error)) from error
+
+
+def _summary(analysis: "TimeSeriesAnalysis | SpectrumAnalysis") -> str:
+    from cyclerdata.results import SpectrumAnalysis
+
+    facts = {"Format": analysis.format_label}
+    facts |= {name.replace("_", " ").capitalize(): value for name, value in analysis.metadata.items()}
+    if analysis.started_at:
+        facts["Started"] = analysis.started_at.isoformat(" ", "seconds")
+    if isinstance(analysis, SpectrumAnalysis):
+        frequencies = analysis.points["frequency_hz"].to_list()
+        facts["Points"] = f"{len(frequencies)}, from {min(frequencies):.6g} to {max(frequencies):.6g} Hz"
+        facts["Sweeps"] = str(analysis.points["sweep"][-1])
+        tables = {"Points": analysis.points}
+    else:
+        facts |= _series_facts(analysis)
+        amounts = ("charge_ah", "discharge_ah", "discharge_wh", "coulombic_efficiency", "complete")
+        readings = ("start_s", "duration_s", "current_a", "u0_v", "resistance_ohm", "voltage_limited")
+        tables = {
+            "Cycles": analysis.cycles.select("number", *amounts),
+            "Pulses": analysis.pulses.select("number", *readings),
+        }
+    lines = [f"{name:<12}{value}" for name, value in facts.items()]
+    for title, table in tables.items():
+        if table.height:
+            rows = [
+                table.columns,
+                *([_cell(value) for value in row] for row in table.head(_SHOWN_ROWS).rows()),
+            ]
+            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+            lines += ["", title, *("  ".join(map(str.rjust, row, widths)) for row in rows)]
+        if table.height > _SHOWN_ROWS:
+            lines.append(f"… and {table.height - _SHOWN_ROWS} more; --json prints them all")
+    if analysis.warnings:
+        lines += ["", *(f"Warning: {warning}" for warning in analysis.warnings)]
+    return "\n".join(lines)
+
+
+def _series_facts(analysis: "TimeSeriesAnalysis") -> dict[str, str]:
+    facts = {
+        "Records": f"{analysis.rows} in {analysis.duration_s / 3600:.4g} h",
+        "Channels": ", ".join(f"{c.label} ({c.unit})" if c.unit else c.label for c in analysis.channels),
+    }
+    if analysis.voltage_min_v is not None:
+        facts["Voltage"] = f"{analysis.voltage_min_v:.3f} to {analysis.voltage_max_v:.3f} V"
+    if analysis.temperature_max_c is not None:
+        facts["Hottest"] = f"{analysis.temperature_max_c:.1f} °C"
+    if analysis.charge_ah is not None:
+        facts["Charge"] = f"{analysis.charge_ah:.6g} Ah, {analysis.charge_wh:.6g} Wh"
+        facts["Discharge"] = f"{analysis.discharge_ah:.6g} Ah, {analysis.discharge_wh:.6g} Wh"
+        facts["Steps"] = str(analysis.steps.height)
+    return facts
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "–" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,110 @@
+"""Pulses: short spells of constant current that start from rest, whatever their step numbers."""
+
+import numpy as np
+import polars as pl
+
+from cyclerdata.series.records import Array, Records
+
+LONGEST_S = 61.5
+SHORTEST_REST_S = 1.0
+# A pulse whose current ends this far below its level was held at a voltage limit.
+TAPER = 0.03
+_SAME_VOLTAGE_V = 0.003
+
+
+def find_pulses(records: Records, steps: pl.DataFrame) -> pl.DataFrame:
+    """The columns of `TimeSeriesAnalysis.pulses` but for number, with rows counted from 0."""
+    spells = _spells(steps)
+    rest_before = (pl.col("kind").shift() == "rest") & (pl.col("duration_s").shift() >= SHORTEST_REST_S)
+    # The last spell of a running test may yet go on for hours.
+    ended = pl.col("resumed").shift(-1).not_()
+    short = pl.col("kind").is_in(["charge", "discharge"]) & pl.col("duration_s").is_between(
+        0, LONGEST_S, "right"
+    )
+    pulses = spells.filter(short & rest_before & ended & ~pl.col("resumed"))
+    pulses = pulses.hstack(_measure(records, pulses["first_row"].to_numpy(), pulses["last_row"].to_numpy()))
+
+    current, u_end = pl.col("current_a"), pl.col("u_end_v")
+    steady = (pl.col("early_a") >= 0.8 * pl.col("peak_a")) | (current.abs() >= 0.9 * pl.col("peak_a"))
+    return pulses.filter(steady & (current != 0)).select(
+        "start_s",
+        duration_s=pl.col("end_s") - pl.col("start_s"),
+        current_a=current,
+        u0_v="u0_v",
+        u_end_v=u_end,
+        resistance_ohm=(pl.col("u0_v") - u_end) / current,
+        power_w=u_end * current,
+        voltage_limited=_tapered() | _cut_short() | _at_cut_off(spells),
+        temperature_c="temperature_c",
+        first_row="first_row",
+        last_row="last_row",
+    )
+
+
+def _spells(steps: pl.DataFrame) -> pl.DataFrame:
+    """Steps merged where the current carries straight on, as from CC into CV or from rest to rest."""
+    start, previous = pl.col("current_start_a"), pl.col("current_end_a").shift()
+    carries_on = (pl.col("kind") == "rest") | ((start - previous).abs() <= 0.1 * previous.abs())
+    same = (pl.col("kind") == pl.col("kind").shift()) & carries_on & ~pl.col("resumed")
+    return steps.group_by((~same).fill_null(True).cum_sum().alias("spell"), maintain_order=True).agg(
+        pl.col("kind", "start_s", "first_row", "resumed").first(),
+        pl.col("last_row", "voltage_end_v").last(),
+        pl.col("duration_s").sum(),
+    )
+
+
+def _measure(records: Records, first: Array, last: Array) -> pl.DataFrame:
+    lengths = last - first + 2  # with the record before
+    pulse = np.repeat(np.arange(len(first)), lengths)
+    rows = np.arange(lengths.sum()) + np.repeat(first - 1 - (np.cumsum(lengths) - lengths), lengths)
+    names = [name for name in ("time", "voltage", "current", "temperature") if name in records.names]
+    taken = {"temperature": np.full(len(rows), np.nan)} | records.take(rows, names)
+    frame = pl.DataFrame(taken | {"pulse": pulse, "inside": rows >= first[pulse]}, nan_to_null=True)
+    # Some cyclers open or close a step with a record taken while the current is off.
+    loaded = pl.col("inside") & (pl.col("current") != 0)
+    size = pl.col("current").abs().filter(loaded)
+    return (
+        frame.group_by("pulse", maintain_order=True)
+        .agg(
+            u0_v=pl.col("voltage").first(),
+            temperature_c=pl.col("temperature").first(),
+            current_a=pl.col("current").filter(loaded).median(),
+            u_end_v=pl.col("voltage").filter(loaded).last(),
+            u_late_v=pl.col("voltage").filter(loaded).tail(2).first(),
+            end_s=pl.col("time").filter(loaded).last(),
+            early_a=size.head(2).max(),
+            level_a=size.quantile(0.8, "lower"),
+            peak_a=size.max(),
+            final_a=size.last(),
+        )
+        .drop("pulse")
+    )
+
+
+def _tapered() -> pl.Expr:
+    held = (pl.col("u_end_v") - pl.col("u_late_v")).abs() <= _SAME_VOLTAGE_V
+    return held & (pl.col("final_a") < (1 - TAPER) * pl.col("level_a"))
+
+
+def _cut_short() -> pl.Expr:
+    """Shorter than others of its current, and yet further out in voltage than they went."""
+    alike = [pl.col("kind"), pl.col("peak_a").log(1.25).round()]
+    duration, reach = pl.col("end_s") - pl.col("start_s"), -pl.col("u_end_v") * pl.col("current_a").sign()
+    full = duration >= 0.97 * duration.max().over(alike)
+    return ~full & (reach >= pl.when(full).then(reach).max().over(alike) - _SAME_VOLTAGE_V)
+
+
+def _at_cut_off(spells: pl.DataFrame) -> pl.Expr:
+    """Ended at the very voltage at which the test's long charges or discharges end."""
+    long = spells.head(-1).filter(pl.col("duration_s") > LONGEST_S)
+    ends = pl.col("voltage_end_v")
+    lowest, highest = long.select(
+        low=ends.filter(pl.col("kind") == "discharge").min(),
+        high=ends.filter(pl.col("kind") == "charge").max(),
+    ).row(0)
+    limit = (
+        pl.when(pl.col("current_a") > 0)
+        .then(pl.lit(lowest, pl.Float64))
+        .otherwise(pl.lit(highest, pl.Float64))
+    )
+    return ((pl.col("u_end_v") - limit).abs() <= _SAME_VOLTAGE_V / 3).fill_null(False)

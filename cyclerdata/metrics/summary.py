@@ -1,0 +1,81 @@
+"""Everything that is computed from a recording, in the tables that an analysis returns."""
+
+from typing import Any
+
+import polars as pl
+
+from cyclerdata.metrics import cycles, pulses, steps
+from cyclerdata.metrics.sums import AMOUNTS
+from cyclerdata.series.records import Recording
+
+# Raised whenever a change to the readers or the metrics can change a result.
+METHOD_VERSION = 1
+
+_ROWS = ("first_row", "last_row")
+_SPAN = ("start_s", "duration_s")
+_COLUMNS = {
+    "steps": (
+        "number",
+        "kind",
+        "cycle",
+        *_SPAN,
+        *AMOUNTS,
+        "current_a",
+        "voltage_start_v",
+        "voltage_end_v",
+        *_ROWS,
+    ),
+    "cycles": (
+        *("number", "vendor_cycle", *_SPAN, *AMOUNTS),
+        *("coulombic_efficiency", "energy_efficiency", "complete", "temperature_max_c", *_ROWS),
+    ),
+    "pulses": (
+        *("number", *_SPAN, "current_a", "u0_v", "u_end_v", "resistance_ohm", "power_w"),
+        *("voltage_limited", "temperature_c", *_ROWS),
+    ),
+}
+_TYPES: dict[str, type[pl.DataType]] = {
+    "kind": pl.String,
+    **dict.fromkeys(("complete", "voltage_limited"), pl.Boolean),
+    **dict.fromkeys(("number", "cycle", *_ROWS), pl.Int64),
+}
+
+
+def summarise(recording: Recording) -> dict[str, Any]:
+    """The totals, tables and method of a `TimeSeriesAnalysis`. Adds to the recording's warnings."""
+    if "current" not in recording.records.names:
+        empty = {name: pl.DataFrame(schema=_schema(name)) for name in _COLUMNS}
+        return {**dict.fromkeys(AMOUNTS), **empty, "method": {"version": METHOD_VERSION}}
+    found = steps.find_steps(recording)
+    recording.warnings += found.warnings
+    pulse_table = pulses.find_pulses(recording.records, found.table)
+    numbers, cycle_table = cycles.find_cycles(found.table, pulse_table)
+    step_table = found.table.with_columns(cycle=pl.Series(numbers) if cycle_table.height else None)
+    tables = {"steps": step_table, "cycles": cycle_table, "pulses": pulse_table}
+    return {
+        **{name: float(step_table[name].sum()) for name in AMOUNTS},
+        **{name: _published(name, table) for name, table in tables.items()},
+        "method": {
+            "version": METHOD_VERSION,
+            "charge_from": found.source,
+            "counter_tolerance": steps.COUNTER_TOLERANCE,
+            "rest_shares": list(steps.REST_SHARES),
+            "cycle_least_swing": cycles.LEAST_SWING,
+            "pulse_longest_s": pulses.LONGEST_S,
+            "pulse_shortest_rest_s": pulses.SHORTEST_REST_S,
+            "pulse_taper": pulses.TAPER,
+        },
+    }
+
+
+def _schema(name: str) -> pl.Schema:
+    return pl.Schema({column: _TYPES.get(column, pl.Float64) for column in _COLUMNS[name]})
+
+
+def _published(name: str, table: pl.DataFrame) -> pl.DataFrame:
+    counted_from_one = table.with_columns(
+        pl.col(_ROWS) + 1, pl.col(_SPAN).round(6), number=pl.int_range(1, pl.len() + 1)
+    )
+    floats = pl.col(pl.Float64)
+    typed = counted_from_one.select(_COLUMNS[name]).cast(_schema(name))
+    return typed.with_columns(pl.when(floats.is_finite()).then(floats))

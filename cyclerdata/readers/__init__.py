@@ -1,0 +1,1 @@
+"""What each vendor calls its columns, and the machinery that turns a table into records."""

@@ -1,0 +1,19 @@
+"""Bitrode VisuaLCN exports."""
+
+from cyclerdata.readers.layout import Layout
+
+BITRODE = Layout(
+    name="bitrode",
+    label="Bitrode",
+    signatures=("Exclude; Loop", "Loop; Step Time; Mode", "Loop Counter #1", "Data Acquisition Flag"),
+    columns={
+        "time": "Total Time [s]; Time [s]",
+        "step_time": "Step Time [s]",
+        "voltage": "Voltage [V]",
+        "current": "Current [A]",
+        "net_charge": "Amp-Hours [Ah]; Capacity [Ah]",
+        "energy": "Watt-Hours [Wh]; Energy [Wh]",
+        "power": "Power [W]",
+    },
+    auxiliary=r"cell voltage|temperature|pressure",
+)

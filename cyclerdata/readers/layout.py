@@ -1,0 +1,127 @@
+"""The declaration of a format, and the search for its columns among a table's headings."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from cyclerdata.tables.headings import Heading, key_of
+from cyclerdata.units import canonical, is_unit
+
+# What a column can be, and the quantity that it measures. Earlier roles choose their column first.
+QUANTITIES: dict[str, str | None] = {
+    "step": None,
+    "cycle": None,
+    "state": None,  # charge, discharge or rest
+    "time": "time",  # since the test began
+    "step_time": "time",
+    "clock": None,  # date and time of day
+    "voltage": "voltage",
+    "current": "current",
+    "charged": "charge",  # counts charging only
+    "discharged": "charge",
+    "net_charge": "charge",  # rises in one direction and falls in the other
+    "capacity": "charge",  # counts whichever way the current flows
+    "energy": "energy",  # goes with the first of the counters above
+    "power": "power",
+    "frequency": "frequency",
+    "minus_im": "impedance",
+    "re": "impedance",
+    "im": "impedance",
+    "modulus": "impedance",
+    "phase": "angle",
+}
+COUNTERS = ("charged", "discharged", "net_charge", "capacity")
+
+# Understood in every format, after the format's own names.
+COMMON_NAMES = {
+    "step": "Step; Step Index; Step Number; Step No; Step ID; Step Count",
+    "cycle": "Cycle; Cycle Index; Cycle Number; Cycle No; Cycle ID; Cycle Count; Cyc",
+    "state": "State; Status; Mode; Step Type; Step Name; MD",
+    "time": "Test Time; Total Time; Elapsed Time; Run Time; Running Time; Time Elapsed; Time; Elapsed; t; "
+    "Relative Time; Zeit; Temps; Tiempo; Seconds [s]; Minutes [min]; Hours [h]",
+    "step_time": "Step Time",
+    "clock": "Date Time; Date and Time; Time Stamp; Unix Time; Real Time; Absolute Time; Date; Datum",
+    "voltage": "Voltage; Cell Voltage; Terminal Voltage; Battery Voltage; Voltage Measured; Potential; "
+    "U; V; E; Ecell; Ewe; Vcell; Ucell; Volt; Volts [V]; Spannung; Tension; 电压",
+    "current": "Current; Cell Current; Battery Current; Current Measured; I; Icell; Amps [A]; Strom; "
+    "Courant; 电流",
+    "charged": "Charge Capacity; Charging Capacity",
+    "discharged": "Discharge Capacity; Discharging Capacity",
+    "energy": "Charge Energy; Charging Energy",
+    "power": "Power; P",
+    "frequency": "Frequency; Freq; f; Frequenz",
+    "minus_im": "-Im(Z); -Z''; -Zimag; -Zim; -Im; -Imag; -Z Imaginary; -Z2; Minus Im Z; Neg Im Z",
+    "re": "Re(Z); Z'; Zreal; Zre; Re; Real; Real Z; Real Part; Z1; Real Impedance; Impedance Real",
+    "im": "Im(Z); Z''; Zimag; Zimg; Zim; Im; Imag; Imag Z; Imaginary; Z Imaginary; Imaginary Part; Z2; "
+    "Imaginary Impedance; Impedance Imag",
+    "modulus": "|Z|; Zmod; Z Mag; Magnitude; Modulus; Impedance",
+    "phase": "Phase; Phase(Z); Zphz; Phase Angle",
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Names are separated by ";" and compared without case, spaces or punctuation.
+
+    A unit in square brackets, as in "Amps [A]", applies where the file's heading names none.
+    """
+
+    name: str
+    label: str
+    # Each is a set of names that no other format has together.
+    signatures: tuple[str, ...]
+    # By role, best first.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    # None where the format has no convention, so that the data must show it.
+    discharge_sign: Literal["positive", "negative"] | None = "negative"
+    # A pattern for the headings of auxiliary channels. Temperatures, pressures and forces need none.
+    auxiliary: str = ""
+    # Words in the state column, beyond the usual ones, that mean "charge", "discharge" or "rest".
+    states: Mapping[str, str] = field(default_factory=dict)
+
+    def matches(self, headings: Sequence[Heading]) -> bool:
+        keys = {heading.key for heading in headings} | {heading.whole_key for heading in headings}
+        return any(all(key_of(name) in keys for name in names.split(";")) for names in self.signatures)
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    unit: str  # as `units.canonical` spells it; empty where none is stated or known
+
+
+def find_columns(layout: Layout, headings: Sequence[Heading]) -> dict[str, Column]:
+    """The column of each role that is present. No column has two roles."""
+    found: dict[str, Column] = {}
+    free = dict(enumerate(headings))
+    for names_by_role in (layout.columns, COMMON_NAMES):
+        for role, quantity in QUANTITIES.items():
+            if role not in found and (column := _find(names_by_role.get(role, ""), quantity, free)):
+                found[role] = column
+                del free[column.index]
+    return found
+
+
+def _find(names: str, quantity: str | None, free: Mapping[int, Heading]) -> Column | None:
+    for name in filter(None, names.split(";")):
+        name, _, default_unit = name.strip(" ]").partition(" [")
+        key = key_of(name)
+        for index, heading in free.items():
+            if key in (heading.key, heading.whole_key):
+                unit = _unit(heading, quantity, default_unit, whole=key != heading.key)
+                if unit is not None:
+                    return Column(index, unit)
+    return None
+
+
+def _unit(heading: Heading, quantity: str | None, default: str, *, whole: bool) -> str | None:
+    """None where the heading's unit shows that it is some other column, as mAh/g is no charge."""
+    if whole or not heading.unit:
+        return default
+    if quantity is None:
+        is_duration = heading.key == "step" and (is_unit(heading.unit) or ":" in heading.unit)
+        return None if is_duration else ""
+    if quantity == "time" and re.search(r"(?i):|hh|yy|utc", heading.unit):
+        return ""
+    return canonical(heading.unit, quantity)

@@ -1,0 +1,74 @@
+"""What the lines above the column names say about the test."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from cyclerdata.readers.timing import Readings
+from cyclerdata.tables.dates import parse_date
+from cyclerdata.tables.dialect import Row
+from cyclerdata.tables.headings import key_of
+
+_LABELS = {
+    "barcode": "Barcode; Comment/Barcode; Cell ID; Item ID; Battery Name; Battery; Serial Number; 条码",
+    "test_name": "Test Name; Name of Test; Filename; Name; File; Cell; Title",
+    "channel": "Channel; Tester Channel; Run on channel; Testchannel; Channel Index; Circuit",
+    "procedure": "Procedure; Schedule File Name; Program Name; Program; Testplan; Protocol; Loaded Setting File",
+    "comment": "Comment; Comments; Comment/Barcode; Remarks; Description",
+}
+_START_LABELS = (
+    "Acquisition started on; Start of Test; Started; Start Time; Start DateTime; Test Date; Start Date; Date"
+)
+_KNOWN = {key_of(label) for labels in (*_LABELS.values(), _START_LABELS) for label in labels.split(";")}
+# Maccor runs several entries together in one cell.
+_INLINE = re.compile(r"(?i)\s+(?=(?:Procedure|Date of Test|Start Time|Comment/Barcode):)")
+_LONGEST = 500
+
+
+def read_metadata(titles: Sequence[Row]) -> dict[str, str]:
+    entries = _entries(titles)
+    found = {name: _first(entries, labels) for name, labels in _LABELS.items()}
+    found["test_name"] = re.split(r"[\\/]", found["test_name"])[-1]
+    return {name: value[:_LONGEST] for name, value in found.items() if value}
+
+
+def read_start(titles: Sequence[Row]) -> Readings:
+    """When the test began, if the header gives the time of day too."""
+    entries = _entries(titles)
+    date = _first(entries, _START_LABELS)
+    if ":" not in date:
+        date = f"{date} {entries.get('time', '')}"
+    return parse_date(date) if ":" in date else {}
+
+
+def _first(entries: dict[str, str], labels: str) -> str:
+    return next((entries[key] for label in labels.split(";") if (key := key_of(label)) in entries), "")
+
+
+def _entries(titles: Sequence[Row]) -> dict[str, str]:
+    entries: dict[str, str] = {}
+    for index, row in enumerate(titles):
+        across = sum(key_of(cell) in _KNOWN and ":" not in cell for cell in row) >= 3 and index + 1 < len(
+            titles
+        )
+        pairs = zip(row, titles[index + 1], strict=False) if across and _all_words(row) else _pairs(row)
+        for label, value in pairs:
+            value = "".join(filter(str.isprintable, value)).strip(" ÿ\ufffd")
+            if value.strip("*") and value.upper() != "NONE":
+                entries.setdefault(key_of(label), value)
+    return entries
+
+
+def _all_words(row: Row) -> bool:
+    """Arbin writes a row of labels above a row of values."""
+    return not any(char.isdigit() for cell in row for char in cell)
+
+
+def _pairs(row: Row) -> Iterator[tuple[str, str]]:
+    cells = [part for cell in row if cell != "LABEL" for part in _INLINE.split(cell) if part]
+    for index, cell in enumerate(cells):
+        label, colon, value = cell.partition(":")
+        following = cells[index + 1] if index + 1 < len(cells) else ""
+        if key_of(following.partition(":")[0]) in _KNOWN and ":" in following:
+            following = ""
+        if colon or index == 0 or key_of(label) in _KNOWN and index % 2 == 0 and "LABEL" not in row:
+            yield label, value.strip() or following

@@ -1,0 +1,152 @@
+"""The records of a table, in seconds, volts and amperes, with discharge positive."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
+
+import polars as pl
+
+from cyclerdata.errors import ReadError
+from cyclerdata.readers.layout import COUNTERS, QUANTITIES, Column
+from cyclerdata.readers.metadata import read_start
+from cyclerdata.readers.selection import Selection
+from cyclerdata.readers.sources import Source
+from cyclerdata.readers.states import parse_states
+from cyclerdata.readers.timing import Readings, TimeField, WallClock, time_field
+from cyclerdata.results import Channel
+from cyclerdata.series.direction import orient
+from cyclerdata.series.order import accumulate_step_time, keep_time_running
+from cyclerdata.series.records import Recording, Records
+from cyclerdata.series.scales import Witnesses, confirm_units
+from cyclerdata.tables.dates import ORDERS, date_from_number
+from cyclerdata.tables.table import Field, Table
+from cyclerdata.units import FACTORS
+from cyclerdata.workspace import Workspace
+
+
+def read_recording(
+    source: Source, selection: Selection, workspace: Workspace, progress: Callable[[float], None]
+) -> Recording:
+    table, columns = source.table, selection.columns
+    timed_by = next(role for role in ("time", "step_time", "clock") if role in columns)
+    if timed_by == "step_time" and "clock" in columns and "step" not in columns:
+        timed_by = "clock"
+    time = time_field(table, columns[timed_by])
+    fields, values = _plan(source, selection, time)
+    channels: dict[str, Channel] = {}
+    for sensor in selection.sensors:
+        channel = sensor.channel(channels)
+        channels[channel.column] = channel
+        fields[channel.column] = Field(sensor.index, expected="")
+        values[channel.column] = sensor.readings(pl.col(channel.column))
+
+    recording = Recording(Records(), list(channels.values()), [*table.warnings, *selection.warnings])
+    _load(recording, table, fields, values, workspace, progress)
+    times = table.sampled_values(time.field).to_list()
+    dated_by = columns[timed_by] if time.origin else columns.get("clock")
+    clock = WallClock(table, dated_by, times) if dated_by else None
+    witnesses = Witnesses(
+        time_name=table.names[time.field.index],
+        time_factor=time.seconds_per_unit,
+        clock_pace=clock.pace() if clock else None,
+        units={role: column.unit for role, column in columns.items()},
+        sample=_sample(table, columns),
+    )
+    confirm_units(recording, witnesses, correct=not selection.mapped)
+    if timed_by == "step_time":
+        accumulate_step_time(recording.records)
+    keep_time_running(recording, from_clock=bool(time.origin))
+    if "current" in columns:
+        orient(recording, selection.discharge_sign, overrule=not selection.mapped)
+    recording.start = (clock.start() if clock else {}) or _start_without_clock(table, recording.records)
+    return recording
+
+
+def _plan(
+    source: Source, selection: Selection, time: TimeField
+) -> tuple[dict[str, Field], dict[str, pl.Expr]]:
+    """The columns to parse, and the expressions that bring them into our units."""
+    columns = selection.columns
+    fields = {"time": time.field}
+    values = {"time": _scaled("time", time.seconds_per_unit or 1.0)}
+    if "step_time" in columns and not (step_time := time_field(source.table, columns["step_time"])).origin:
+        if step_time.seconds_per_unit or not step_time.field.parse and not time.field.parse:
+            fields["step_time"] = step_time.field
+            values["step_time"] = _scaled(
+                "step_time", step_time.seconds_per_unit or time.seconds_per_unit or 1.0
+            )
+    counters = [role for role in COUNTERS if role in columns and "current" in columns]
+    for role in ("voltage", "current", *counters[: 2 if "charged" in counters else 1]):
+        if role in columns:
+            fields[role] = Field(columns[role].index)
+            values[role] = _scaled(role, _factor(role, columns[role]))
+    for role in {"step", "cycle"} & set(columns):
+        fields[role], values[role] = Field(columns[role].index, expected=""), pl.col(role)
+    if "state" in columns:
+        fields["state"] = Field(
+            columns["state"].index, partial(parse_states, own_words=source.layout.states), ""
+        )
+        values["state"] = pl.col("state")
+    return fields, values
+
+
+def _factor(role: str, column: Column) -> float:
+    return FACTORS[QUANTITIES[role] or ""][column.unit]
+
+
+def _scaled(name: str, factor: float) -> pl.Expr:
+    return pl.col(name) if factor == 1 else pl.col(name) * factor
+
+
+def _load(
+    recording: Recording,
+    table: Table,
+    fields: dict[str, Field],
+    values: dict[str, pl.Expr],
+    workspace: Workspace,
+    progress: Callable[[float], None],
+) -> None:
+    needed = ["time", "voltage", "current"] if "current" in fields else ["time"]
+    sensors = [channel.column for channel in recording.channels]
+    partial_rows, read, kept = 0, dict.fromkeys(sensors, 0), dict.fromkeys(sensors, 0)
+    for block, done in table.blocks(fields):
+        if any(block[name].has_nulls() or not abs(block[name].sum()) < float("inf") for name in needed):
+            filled = block.filter(pl.any_horizontal(pl.col(needed).is_not_null()))
+            block = filled.filter(pl.all_horizontal(pl.col(needed).is_finite()))
+            partial_rows += filled.height - block.height
+        converted = block.select(**values)
+        for name in sensors:
+            read[name] += block[name].count()
+            kept[name] += converted[name].count()
+        recording.records.append(converted, workspace)
+        progress(done)
+    names = " or ".join(needed)
+    if not recording.records.height:
+        raise ReadError(f"Every record lacks its {names}.")
+    if partial_rows:
+        recording.warnings.append(f"Records that lack their {names} are left out: {partial_rows}.")
+    if faulty := [
+        channel.label for channel in recording.channels if kept[channel.column] < read[channel.column]
+    ]:
+        listed = ", ".join(faulty[:3]) + (f" and {len(faulty) - 3} more" if len(faulty) > 3 else "")
+        recording.warnings.append(
+            f"Readings that no connected sensor gives are treated as missing in {listed}."
+        )
+    recording.channels = [channel for channel in recording.channels if kept[channel.column]]
+    recording.records.drop([name for name in sensors if not kept[name]])
+
+
+def _sample(table: Table, columns: dict[str, Column]) -> pl.DataFrame:
+    roles = [role for role in ("voltage", "current", *COUNTERS, "energy", "power") if role in columns]
+    return pl.DataFrame(
+        {role: table.sampled_numbers(columns[role].index) * _factor(role, columns[role]) for role in roles}
+    )
+
+
+def _start_without_clock(table: Table, records: Records) -> Readings:
+    first_s = records.value("time", 0)
+    if first_s > 1e9 and (moment := date_from_number(first_s)):
+        return dict.fromkeys(ORDERS, moment)
+    if not 0 <= first_s < 1e9:
+        return {}
+    return {order: start + timedelta(seconds=first_s) for order, start in read_start(table.titles).items()}

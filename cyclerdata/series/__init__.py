@@ -1,0 +1,1 @@
+"""The records of one test: held, checked, mended and joined."""

@@ -1,0 +1,159 @@
+"""Gives the current its sign: discharge positive."""
+
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from cyclerdata.errors import MappingNeededError
+from cyclerdata.series.records import Array, Arrays, Recording, Records
+
+# Of the largest current: less than this is not evidence of a direction.
+_NOISE = 0.02
+_CLEAR = 0.6
+_LEAST_SWING_V = 0.002
+
+
+def orient(
+    recording: Recording, convention: Literal["positive", "negative"] | None, *, overrule: bool
+) -> None:
+    """The state column decides, then the counters, then the convention; the voltage checks them all."""
+    records = recording.records
+    low, high = records.extremes("current") or (0.0, 0.0)
+    peak = max(-low, high)
+    if not peak:
+        return
+    one_signed = min(-low, high) < _NOISE * peak
+    usual = -1 if convention == "negative" else 1
+    names = ["voltage", "current", "state", "charged", "discharged"]
+    sample = records.sample(names)
+    stated = _stated_direction(sample)
+    flowing = (np.abs(sample["current"]) > _NOISE * peak) & (stated != 0)
+    agreement = (
+        float(np.mean(np.sign(sample["current"][flowing]) * stated[flowing])) if flowing.any() else 0.0
+    )
+    witness = "state column" if "state" in sample and np.any(np.abs(sample["state"]) == 1) else "counters"
+
+    if one_signed and witness == "state column":
+        _sign_by_state(recording, usual, peak)
+    elif one_signed and flowing.sum() > 10 and abs(agreement) < 0.9 and len(set(stated[flowing])) > 1:
+        _sign_by_counters(records)
+        recording.warnings.append("The current has no sign; its direction is taken from the charge counters.")
+    elif abs(agreement) > _CLEAR:
+        sign = 1 if agreement > 0 else -1
+        _multiply(records, sign)
+        if convention and sign != usual:
+            recording.warnings.append(
+                f"The current's sign is the reverse of this format's, as the {witness} show{'s' * (witness != 'counters')}."
+            )
+    else:
+        _sign_by_voltage(recording, convention, _voltage_agreement(sample, peak), one_signed, overrule)
+        return
+    score = _voltage_agreement(records.sample(["voltage", "current"]), peak)
+    if score is not None and score < -_CLEAR:
+        recording.warnings.append(
+            f"The voltage rises in what the {witness} call{'s' * (witness != 'counters')} discharge; check the leads."
+        )
+
+
+def _sign_by_voltage(
+    recording: Recording, convention: str | None, score: float | None, one_signed: bool, overrule: bool
+) -> None:
+    shown = None if score is None or abs(score) < _CLEAR else "positive" if score > 0 else "negative"
+    unsigned = one_signed and score is not None and abs(score) < 0.3
+    if convention is None and shown is None:
+        cause = (
+            "The current seems to have no sign"
+            if unsigned
+            else "The voltage does not show which sign is discharge"
+        )
+        raise MappingNeededError(f"{cause}, and no column names the direction; map its columns.")
+    if convention is None:
+        recording.warnings.append(f"Discharge current is taken as {shown} in the file, as the voltage shows.")
+    elif shown and shown != convention and overrule:
+        recording.warnings.append("The current's sign is the reverse of this format's, as the voltage shows.")
+    elif shown and shown != convention:
+        recording.warnings.append("The voltage rises in what the mapping calls discharge; check its sign.")
+    elif unsigned:
+        recording.warnings.append(
+            "The voltage both rises and falls under a current of one sign: "
+            "if the current is unsigned, charge and discharge are mixed up."
+        )
+    _multiply(recording.records, 1 if (shown if shown and overrule else convention) == "positive" else -1)
+
+
+def _multiply(records: Records, sign: int) -> None:
+    if sign < 0:
+        records.update(current=0.0 - pl.col("current"))  # a plain minus would write rests as -0.0
+
+
+def _stated_direction(sample: Arrays) -> Array:
+    """+1 for discharge, -1 for charge, 0 where neither the state nor a pair of counters says."""
+    if "state" in sample and np.any(np.abs(sample["state"]) == 1):
+        return np.where(np.abs(sample["state"]) == 1, sample["state"], 0)
+    if "charged" in sample:
+        return _counted_direction(sample["charged"], sample["discharged"]) * sample["joined"]
+    return np.zeros(len(sample["current"]))
+
+
+def _counted_direction(charged: Array, discharged: Array) -> Array:
+    up, down = (np.diff(np.abs(counter), prepend=np.inf) > 0 for counter in (charged, discharged))
+    direction: Array = down.astype(np.int8) - up
+    return direction
+
+
+def _sign_by_counters(records: Records) -> None:
+    direction = pl.Series(_counted_direction(records.column("charged"), records.column("discharged")))
+    filled = direction.replace(0, None).backward_fill().forward_fill().to_numpy()
+    records.replace("current", np.abs(records.column("current")) * filled + 0.0)
+
+
+def _sign_by_state(recording: Recording, usual: int, peak: float) -> None:
+    current, state = pl.col("current"), pl.col("state")
+    directed = state.abs().eq_missing(1)
+    records = recording.records
+    doubtful = sum(
+        frame.select((state.is_null() & (current.abs() > _NOISE * peak)).sum()).item()
+        for frame in records.frames(["current", "state"])
+        if frame["state"].has_nulls()
+    )
+    if not doubtful:
+        records.update(current=pl.when(directed).then(current.abs() * state).otherwise(current * usual) + 0.0)
+        return
+    states = pl.Series(records.column("state"), nan_to_null=True)
+    direction = states.forward_fill().to_frame("state").select(pl.when(directed).then(state).otherwise(usual))
+    records.replace("current", np.abs(records.column("current")) * direction.to_series().to_numpy() + 0.0)
+    recording.warnings.append(
+        f"Records with current whose state names no direction take that of the record before: {doubtful}."
+    )
+
+
+def _voltage_agreement(sample: Arrays, peak: float) -> float | None:
+    """From 1, if the voltage always falls under positive current, to -1; None if it hardly moves.
+
+    Each stretch of one direction is measured from the record before it, so the ohmic step counts too.
+    """
+    voltage = sample["voltage"]
+    direction = np.sign(sample["current"]) * (np.abs(sample["current"]) > _NOISE * peak)
+    first = np.flatnonzero((np.diff(direction, prepend=np.nan) != 0) | ~sample["joined"])
+    last = np.append(first[1:], len(voltage)) - 1
+    before = voltage[first - sample["joined"][first]]
+    span = np.maximum(np.maximum.reduceat(voltage, first), before) - np.minimum(
+        np.minimum.reduceat(voltage, first), before
+    )
+    total = span[direction[first] != 0].sum()
+    if total < _LEAST_SWING_V:
+        return None
+    drift = float(((before - voltage[last]) * direction[first]).sum() / total)
+    # In a drive cycle the voltage swings to and fro within each stretch, but follows every change of current.
+    jumps = np.diff(sample["current"]) * sample["joined"][1:]
+    responses = (-np.diff(voltage) * jumps)[np.abs(jumps) > 0.05 * peak]
+    if np.count_nonzero(responses) < 20:
+        return drift
+    ohmic = float(responses.sum() / np.abs(responses).sum())
+    signed = direction.min() < 0 < direction.max()
+    return (
+        ohmic
+        if abs(ohmic) > abs(drift) and (signed or (abs(ohmic) > 0.95 and ohmic * drift > 0.3))
+        else drift
+    )

@@ -1,0 +1,99 @@
+"""Makes time run forward. The order of the records rules; only exact repeats are left out."""
+
+import numpy as np
+
+from cyclerdata.errors import ReadError
+from cyclerdata.series.records import Array, Recording, Records
+
+_JITTER_S = 1.0
+_STRAY_RECORDS = 3
+# A time of day starts again at midnight, and a spreadsheet's mm:ss every hour.
+_PERIODS_S = (3600.0, 43200.0, 86400.0)
+_MOST_SETBACKS = 100_000
+
+
+def accumulate_step_time(records: Records) -> None:
+    """Test time for files that have step time only."""
+    time = records.column("time")
+    interval = np.diff(time, prepend=0.0)
+    restarted = interval < 0
+    if "step" in records.names:
+        restarted[1:] |= np.diff(records.column("step")) != 0
+    records.replace("time", np.cumsum(np.where(restarted, time, interval)).round(6))
+
+
+def keep_time_running(recording: Recording, *, from_clock: bool) -> None:
+    records = recording.records
+    if from_clock:
+        _remark_on_leaps(recording)
+    if not any((window["time"][1:] < window["time"][:-1]).any() for _, window in records.windows(["time"])):
+        return
+    time = records.column("time")
+    setbacks = np.flatnonzero(time[1:] < time[:-1]) + 1
+    if len(setbacks) > min(_MOST_SETBACKS, max(2, 0.3 * len(time))):
+        raise ReadError(
+            f"The time runs backwards at {len(setbacks)} records, first at record {setbacks[0] + 1}; "
+            "sort the table from oldest to newest."
+        )
+    signal = records.column(
+        next(name for name in ("voltage", *records.names[1:], "time") if name in records.names)
+    )
+    keep, shifts = np.ones(len(time), dtype=bool), np.zeros(len(time))
+    run_start, restarts, strays = 0, [], []
+    for row, end in zip(setbacks, [*setbacks[1:], len(time)], strict=True):
+        behind = int(np.searchsorted(time[row:end], time[row - 1], side="right"))
+        caught_up = row + behind < end
+        if behind and _repeats(time, signal, slice(run_start, row), slice(row, row + behind)):
+            keep[row : row + behind] = False
+        elif time[row - 1] - time[row] <= _JITTER_S or (caught_up and behind <= _STRAY_RECORDS):
+            strays.append(row)
+        elif row > 1 and time[row - 2] <= time[row] and row - 1 > run_start:
+            time[row - 1] = time[row - 2]  # it is the record before that strayed, into the future
+            strays.append(row - 1)
+        else:
+            shifts[row] = time[row - 1] - time[row] + _interval_across(time, row, end)
+            restarts.append(row)
+        run_start = row
+    time += np.cumsum(shifts, out=shifts)
+    records.replace("time", np.maximum.accumulate(time, out=time), keep)
+    for rows, text in (
+        (np.flatnonzero(~keep).tolist(), "Records that repeat earlier ones are left out"),
+        (strays, "Records whose time is out of order keep their place and take the time before them"),
+        (restarts, "The time steps back, and is continued from the record before"),
+    ):
+        if rows:
+            recording.warnings.append(f"{text}: {len(rows)}, first at record {rows[0] + 1}.")
+
+
+def _repeats(time: Array, signal: Array, earlier: slice, later: slice) -> bool:
+    count = later.stop - later.start
+    first = earlier.start + int(np.searchsorted(time[earlier], time[later.stop - 1], side="right")) - count
+    if first < earlier.start:
+        return False
+    same = slice(first, first + count)
+    return np.array_equal(time[same], time[later]) and np.array_equal(
+        signal[same], signal[later], equal_nan=True
+    )
+
+
+def _interval_across(time: Array, row: int, end: int) -> float:
+    before = max(0.0, time[row - 1] - time[row - 2]) if row > 1 else 0.0
+    after = time[row + 1] - time[row] if row + 1 < end else before
+    for period in _PERIODS_S:
+        if time[row - 1] < period + 3600 and 0 <= (wrapped := time[row] + period - time[row - 1]) <= 2 * max(
+            before, after
+        ):
+            return float(wrapped)
+    return float(time[row] if 0 <= time[row] <= 2 * after else min(before, after))
+
+
+def _remark_on_leaps(recording: Recording) -> None:
+    for start, window in recording.records.windows(["time"]):
+        interval = np.diff(window["time"])
+        leaps = np.flatnonzero((np.abs(interval[1:] - interval[:-1] - 3600) < 1) & (interval[:-1] < 900))
+        if len(leaps):
+            recording.warnings.append(
+                f"The clock leaps by an hour at record {start + leaps[0] + 3}; "
+                "if that is summer time, the duration and the charge include an hour too many."
+            )
+            return

@@ -1,0 +1,1 @@
+"""Tables from text, workbooks and Parquet, with no knowledge of what their columns mean."""

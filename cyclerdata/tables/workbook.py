@@ -1,0 +1,93 @@
+"""The sheets of a workbook, as tables."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import fastexcel
+import polars as pl
+
+from cyclerdata.errors import ReadError
+from cyclerdata.tables.dialect import Header, check_width, is_record
+from cyclerdata.tables.numbers import detect_decimal_mark
+from cyclerdata.tables.table import Field, Table, excerpt, sample_rows
+
+_HEAD_ROWS = 300
+
+
+class Sheet:
+    def __init__(self, book: fastexcel.ExcelReader, name: str) -> None:
+        self._book, self.name = book, name
+        self.cells = self._load("string")
+        self.head = as_rows(self.cells.head(_HEAD_ROWS))
+
+    def numbers(self) -> pl.DataFrame:
+        """The cells as floats. Their text is rounded to nine decimals, too few for microamperes."""
+        return self._load("float")
+
+    def _load(self, dtype: fastexcel.DType) -> pl.DataFrame:
+        sheet = self._book.load_sheet(self.name, header_row=None, skip_rows=0, dtypes=dtype)
+        check_width(sheet.width)
+        return sheet.to_polars()
+
+
+class SheetTable(Table):
+    """The records of one sheet, and of the sheets on which they continue."""
+
+    def __init__(self, parts: list[tuple[Sheet, Header]], titles: list[list[str]]) -> None:
+        self.headings = parts[0][1].headings
+        self.titles = titles
+        self.warnings = []
+        self._parts = [(sheet, header.first_record, self._end(sheet, header)) for sheet, header in parts]
+        width = len(self.headings)
+        self.sample = [
+            [*row, *[""] * width][:width]
+            for sheet, start, end in self._parts
+            for row in as_rows(sheet.cells[[start + k for k in sample_rows(end - start)]])
+            if any(row)
+        ]
+        if not self.sample:
+            raise ReadError("The workbook has column names but no record below them.")
+        self.decimal_mark = detect_decimal_mark(cell for row in self.sample for cell in row)
+
+    def blocks(self, fields: Mapping[str, Field]) -> Iterator[tuple[pl.DataFrame, float]]:
+        for number, (sheet, start, end) in enumerate(self._parts, 1):
+            yield self._read(sheet, start, end, fields), number / len(self._parts)
+
+    def _read(self, sheet: Sheet, start: int, end: int, fields: Mapping[str, Field]) -> pl.DataFrame:
+        def place(row: int) -> str:
+            return f'Row {start + row + 1} of the sheet "{sheet.name}"'
+
+        texts, numbers = sheet.cells[start:end], sheet.numbers()[start:end]
+        columns = {}
+        for name, field in fields.items():
+            cells = texts.to_series(field.index)
+            if field.parse:
+                columns[name] = self.convert(cells, field, place)
+            else:
+                exact = numbers.to_series(field.index)
+                rest = self.convert(cells.set(exact.is_not_null(), None), field, place)
+                columns[name] = exact.fill_null(rest)
+        return pl.DataFrame(columns)
+
+    def _end(self, sheet: Sheet, header: Header) -> int:
+        """The row after the last record."""
+        end = sheet.cells.height
+        tail = as_rows(sheet.cells[max(header.first_record, end - _HEAD_ROWS) :])
+        while tail and not is_record(tail[-1]):
+            if any(row := tail.pop()):
+                note = excerpt(" ".join(row))
+                self.warnings.append(f'Row {end} of "{sheet.name}" is not a record and left out: "{note}".')
+            end -= 1
+        return max(end, header.first_record)
+
+
+def open_sheets(path: Path) -> list[Sheet]:
+    try:
+        book = fastexcel.read_excel(path.read_bytes())  # given a path, it would go by the extension
+        return [Sheet(book, name) for name in book.sheet_names]
+    except fastexcel.FastExcelError as error:
+        raise ReadError("The workbook is damaged, or protected by a password.") from error
+
+
+def as_rows(cells: pl.DataFrame) -> list[list[str]]:
+    return [[(cell or "").strip() for cell in row] for row in cells.rows()]

@@ -1,0 +1,133 @@
+"""A few thousand points that draw like the whole series: the lowest and highest of every stretch.
+
+The overview holds such points at several scales, so a plot reads about as much of a long run as of a short one.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from cyclerdata.series.records import Array
+
+# Records to a stretch at each scale. Each divides the next, and the last divides _READ_ROWS.
+_SCALES = (32, 128, 512, 2048, 8192, 32768)
+_READ_ROWS = 2**20
+# The overview's scale 0 holds the time of every so-manieth record, and of the last, with its row as value.
+_INDEX_ROWS = 2048
+_GROUP_ROWS = 16_384
+
+
+def write_overview(series: Path, output: Path) -> None:
+    source = _scan(series)
+    columns = [name for name in source.collect_schema().names() if name != "time_s"]
+    height, duration = (
+        source.select(pl.len(), pl.col("time_s").max() - pl.col("time_s").min()).collect().row(0)
+    )
+    pieces: dict[tuple[int, str], list[pl.DataFrame]] = {}
+
+    def keep(scale: int, column: str, times: Array, values: Array) -> None:
+        pieces.setdefault((scale, column), []).append(pl.DataFrame({"time_s": times, "value": values}))
+
+    for start in range(0, height, _READ_ROWS):
+        block = source.slice(start, _READ_ROWS).collect()
+        times = block["time_s"].to_numpy()
+        marks = np.append(np.arange(0, len(times), _INDEX_ROWS), len(times) - 1)
+        keep(0, "", times[marks], (marks + start).astype(float))
+        for column in columns:
+            values = block[column].cast(pl.Float64).to_numpy()
+            rows = np.flatnonzero(~np.isnan(values))
+            for scale in _SCALES:
+                # Stretches end in time too, so that sparsely logged hours do not melt into one point.
+                stretch = rows // scale + np.floor(times[rows] / ((duration or 1) * scale / height))
+                rows = rows[_extremes(stretch, values[rows])]
+                keep(scale, column, times[rows], values[rows])
+    parts = [
+        piece.lazy().with_columns(scale=pl.lit(scale, pl.Int32), column=pl.lit(column))
+        for scale, column in sorted(pieces)
+        for piece in pieces[scale, column]
+    ]
+    pl.concat(parts).sink_parquet(output, row_group_size=_GROUP_ROWS, compression="lz4")
+
+
+def window(
+    series: Path,
+    overview: Path,
+    columns: Sequence[str],
+    *,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    buckets: int = 1000,
+) -> dict[str, tuple[list[float], list[float]]]:
+    """Times and values for each column: real records, among them the extremes of each of `buckets` spans.
+
+    The records just outside the window come too, so that a line reaches the edges of the plot.
+    """
+    if buckets < 1:
+        raise ValueError("A window needs at least one bucket.")
+    index = _scan(overview).filter(pl.col("scale") == 0).select("time_s", "value").collect()
+    marks, rows = index["time_s"].to_numpy(), index["value"].to_numpy().astype(int)
+    start = marks[0] if start_s is None else max(start_s, marks[0])
+    end = marks[-1] if end_s is None else min(end_s, marks[-1])
+    if not start <= end:
+        return {column: ([], []) for column in columns}
+    low = int(rows[max(np.searchsorted(marks, start) - 1, 0)])
+    high = int(rows[min(np.searchsorted(marks, end, side="right"), len(rows) - 1)]) + 1
+    scale = max((scale for scale in _SCALES if (high - low) // scale >= 2 * buckets), default=0)
+
+    def raw(first: int, stop: int) -> pl.DataFrame:
+        return _scan(series).select("time_s", *dict.fromkeys(columns)).slice(first, stop - first).collect()
+
+    if not scale:
+        edges, middle = [raw(low, high)], None
+    else:
+        # A stretch that straddles an edge may have its extreme outside, so the edges are read in full.
+        reach = max(scale, _INDEX_ROWS) + _INDEX_ROWS
+        edges = [raw(low, low + reach)] if start > marks[0] else []
+        edges += [raw(max(high - reach, low), high)] if end < marks[-1] else []
+        wanted = (pl.col("scale") == scale) & pl.col("column").is_in(list(columns))
+        middle = _scan(overview).filter(wanted & pl.col("time_s").is_between(start, end)).collect()
+    points = {}
+    for column in columns:
+        parts = [edge.select("time_s", value=pl.col(column).cast(pl.Float64)) for edge in edges]
+        if middle is not None:
+            parts.insert(
+                int(start > marks[0]), middle.filter(pl.col("column") == column).select("time_s", "value")
+            )
+        frame = pl.concat(parts).drop_nulls()
+        if middle is not None and edges:
+            frame = frame.unique(maintain_order=True).sort("time_s", maintain_order=True)
+        points[column] = _thin(frame["time_s"].to_numpy(), frame["value"].to_numpy(), start, end, buckets)
+    return points
+
+
+def _scan(path: Path) -> pl.LazyFrame:
+    return pl.scan_parquet(path, glob=False, hive_partitioning=False)
+
+
+def _thin(
+    times: Array, values: Array, start: float, end: float, buckets: int
+) -> tuple[list[float], list[float]]:
+    shown = slice(max(np.searchsorted(times, start) - 1, 0), np.searchsorted(times, end, side="right") + 1)
+    times, values = times[shown], values[shown]
+    if len(times) > 2 * buckets:
+        bucket = np.minimum(np.floor((times - start) * (buckets / ((end - start) or 1))), buckets - 1)
+        kept = _extremes(np.where(times > end, buckets, bucket), values)
+        times, values = times[kept], values[kept]
+    return times.tolist(), values.tolist()
+
+
+def _extremes(stretch: Array, values: Array) -> Array:
+    """Marks the first lowest and the last highest value of each stretch, and both ends of the whole."""
+    kept = np.zeros(len(values), dtype=bool)
+    if not len(values):
+        return kept
+    starts = np.append(0, np.flatnonzero(stretch[1:] != stretch[:-1]) + 1)
+    lengths = np.diff(starts, append=len(values))
+    lowest = np.flatnonzero(values == np.repeat(np.minimum.reduceat(values, starts), lengths))
+    highest = np.flatnonzero(values == np.repeat(np.maximum.reduceat(values, starts), lengths))
+    kept[lowest[np.searchsorted(lowest, starts)]] = True
+    kept[highest[np.searchsorted(highest, starts + lengths) - 1]] = True
+    kept[[0, -1]] = True
+    return kept
