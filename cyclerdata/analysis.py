@@ -16,7 +16,7 @@ from cyclerdata.mapping import ColumnMapping
 from cyclerdata.metrics.summary import METHOD_VERSION, summarise
 from cyclerdata.readers.channels import CELSIUS, is_on_cell
 from cyclerdata.readers.formats import PLAIN
-from cyclerdata.readers.metadata import read_metadata, read_start
+from cyclerdata.readers.metadata import read_metadata
 from cyclerdata.readers.selection import Selection, select
 from cyclerdata.readers.sources import Source, open_source
 from cyclerdata.readers.spectrum import read_spectrum
@@ -78,7 +78,8 @@ def read_header(source: Path) -> dict[str, str]:
 def _open_parts(
     paths: list[Path], mapping: ColumnMapping | None, workspace: Workspace
 ) -> tuple[list[_Part], list[str]]:
-    parts, warnings = [], []
+    parts: list[_Part] = []
+    warnings = []
     for number, path in enumerate(paths, 1):
         which = f"file {number} of {len(paths)}" if len(paths) > 1 else ""
         with _blaming(which):
@@ -147,7 +148,7 @@ def _description(parts: list[_Part], start: Readings, warnings: list[str]) -> di
 
 
 def _spectrum(parts: list[_Part], output: Path | None) -> SpectrumAnalysis:
-    starts = [read_start(source.table.titles) for source, _, _ in parts]
+    starts = [source.stated_start() for source, _, _ in parts]
     dated = list(zip(starts, parts, strict=True))
     if all(len(set(start.values())) == 1 for start in starts):
         dated.sort(key=lambda pair: min(pair[0].values()).replace(tzinfo=None))

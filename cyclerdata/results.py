@@ -23,7 +23,7 @@ class Analysis:
     format: str  # "maccor", "arbin", …
     format_label: str  # "Maccor text"
     warnings: list[str]
-    # Of the first record. Naive where the file states no zone; None where it has no date, or an ambiguous one.
+    # Of the first record. Naive where the file states no zone; None without a date, or with an ambiguous one.
     started_at: datetime | None
     # From the file's header, where it has them: "barcode", "channel", "procedure", "test_name", "comment".
     metadata: dict[str, str] = field(default_factory=dict)

@@ -1,6 +1,6 @@
 """A few thousand points that draw like the whole series: the lowest and highest of every stretch.
 
-The overview holds such points at several scales, so a plot reads about as much of a long run as of a short one.
+The overview holds such points at several scales, so a plot reads as little of a long run as of a short one.
 """
 
 from collections.abc import Sequence

@@ -14,7 +14,7 @@ ROUNDING_S = 1.5
 
 def marked_starts(records: Records) -> Array:
     """Rows at which the step number or the state changes, or the step time starts again."""
-    marks = [name for name in ("step", "state", "step_time") if name in records.names]
+    marks: list[str] = [name for name in ("step", "state", "step_time") if name in records.names]
     starts, carried = [np.array([0])], dict.fromkeys(marks, np.nan)
     for first, window in records.windows(["time", *marks]) if marks else ():
         for name in {"step", "state"} & set(marks):

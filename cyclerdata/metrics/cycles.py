@@ -62,7 +62,7 @@ def find_cycles(steps: pl.DataFrame, pulses: pl.DataFrame) -> tuple[Array, pl.Da
         .with_columns(complete=pl.Series(complete))
         .with_columns(coulombic_efficiency=efficiency("ah"), energy_efficiency=efficiency("wh"))
     )
-    idle = (steps["kind"] == "rest").all() and not steps["charge_ah"].sum() + steps["discharge_ah"].sum()
+    idle = (steps["kind"] == "rest").all() and not (steps["charge_ah"] + steps["discharge_ah"]).sum()
     return numbers, cycles.clear() if idle else cycles
 
 

@@ -10,6 +10,9 @@ SHORTEST_REST_S = 1.0
 # A pulse whose current ends this far below its level was held at a voltage limit.
 TAPER = 0.03
 _SAME_VOLTAGE_V = 0.003
+_DURATION = pl.col("end_s") - pl.col("start_s")
+# Grows the further a pulse has driven the voltage, in either direction.
+_REACH = -pl.col("u_end_v") * pl.col("current_a").sign()
 
 
 def find_pulses(records: Records, steps: pl.DataFrame) -> pl.DataFrame:
@@ -26,15 +29,16 @@ def find_pulses(records: Records, steps: pl.DataFrame) -> pl.DataFrame:
 
     current, u_end = pl.col("current_a"), pl.col("u_end_v")
     steady = (pl.col("early_a") >= 0.8 * pl.col("peak_a")) | (current.abs() >= 0.9 * pl.col("peak_a"))
-    return pulses.filter(steady & (current != 0)).select(
+    pulses = pulses.filter(steady & (current != 0)).with_columns(cut_short=_cut_short())
+    return pulses.select(
         "start_s",
-        duration_s=pl.col("end_s") - pl.col("start_s"),
+        duration_s=_DURATION,
         current_a=current,
         u0_v="u0_v",
         u_end_v=u_end,
         resistance_ohm=(pl.col("u0_v") - u_end) / current,
         power_w=u_end * current,
-        voltage_limited=_tapered() | _cut_short() | _at_cut_off(spells),
+        voltage_limited=_tapered() | pl.col("cut_short") | _past_a_known_limit() | _at_cut_off(spells),
         temperature_c="temperature_c",
         first_row="first_row",
         last_row="last_row",
@@ -72,7 +76,7 @@ def _measure(records: Records, first: Array, last: Array) -> pl.DataFrame:
             u_end_v=pl.col("voltage").filter(loaded).last(),
             u_late_v=pl.col("voltage").filter(loaded).tail(2).first(),
             end_s=pl.col("time").filter(loaded).last(),
-            early_a=size.head(2).max(),
+            early_a=size.head(2 + size.len() // 4).max(),
             level_a=size.quantile(0.8, "lower"),
             peak_a=size.max(),
             final_a=size.last(),
@@ -89,9 +93,16 @@ def _tapered() -> pl.Expr:
 def _cut_short() -> pl.Expr:
     """Shorter than others of its current, and yet further out in voltage than they went."""
     alike = [pl.col("kind"), pl.col("peak_a").log(1.25).round()]
-    duration, reach = pl.col("end_s") - pl.col("start_s"), -pl.col("u_end_v") * pl.col("current_a").sign()
-    full = duration >= 0.97 * duration.max().over(alike)
-    return ~full & (reach >= pl.when(full).then(reach).max().over(alike) - _SAME_VOLTAGE_V)
+    full = 0.97 * _DURATION.max().over(alike) <= _DURATION
+    return ~full & (pl.when(full).then(_REACH).max().over(alike) - _SAME_VOLTAGE_V <= _REACH)
+
+
+def _past_a_known_limit() -> pl.Expr:
+    """Cut off at once, at or beyond the voltage at which others were cut short."""
+    limit = pl.when("cut_short").then(_REACH).min().over("kind")
+    return (
+        (0.97 * _DURATION.max().over("kind") > _DURATION) & (limit - _SAME_VOLTAGE_V <= _REACH)
+    ).fill_null(False)
 
 
 def _at_cut_off(spells: pl.DataFrame) -> pl.Expr:

@@ -14,6 +14,8 @@ COUNTER_TOLERANCE = 0.01
 # Without a state column, a step rests if its current, as a share of the test's largest, is below the first;
 # below the second while it moves next to no charge; or below the third while no step reads much less.
 REST_SHARES = (2e-4, 5e-3, 2e-2)
+# A stray small reading in a step this short is a range change or a resistance check.
+_SETTLING_S = 8.0
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def find_steps(recording: Recording) -> Steps:
             "start_s": sums["start_s"],
             "duration_s": duration,
             **amounts,
-            "current_a": np.clip(mean, sums["current_min"], sums["current_max"]),
+            "current_a": np.clip(mean, sums["current_min"], sums["current_max"]) + 0.0,
             **{name: sums[name] for name in (*passed, "vendor_cycle")},
             "first_row": starts,
             "last_row": np.append(starts[1:], records.height) - 1,
@@ -65,7 +67,7 @@ def _within_mixed_steps(recording: Recording, starts: Array, sums: Arrays) -> Ar
     flowing = peak > REST_SHARES[2] * peak.max()
     both_ways = np.minimum(sums["current_max"], -sums["current_min"]) > 0.05 * peak
     mixed = flowing & (both_ways | (sums["idle_records"] > 2)) & (rows > 4)
-    if len(starts) == 1 + len(recording.resumed):
+    if len(starts) == 1 + len(recording.resumed) and "step_time" not in recording.records.names:
         return starts_by_current(recording.records)
     if not mixed.any():
         return starts[:0]
@@ -124,6 +126,7 @@ def _kinds(sums: Arrays, mean: Array) -> Array:
     rest = (share <= REST_SHARES[0]) & (bulk < 0.05)
     rest |= (share <= REST_SHARES[1]) & (bulk < 0.002)
     rest |= (share <= min(REST_SHARES[2], 3 * lowest)) & (bulk < 0.05)
+    rest |= (share <= REST_SHARES[2]) & (duration < _SETTLING_S) & (sums["records"] <= 3)
     rest = np.where(np.isnan(sums["state"]), rest, sums["state"] == 0) | (size == 0)
     both_ways = np.minimum(charge, discharge) > 0.01 * moved
     restless = (sums["current_travel"] > 6 * size) & (sums["current_travel"] > 0.03 * level * sums["records"])

@@ -74,7 +74,7 @@ def _schema(name: str) -> pl.Schema:
 
 def _published(name: str, table: pl.DataFrame) -> pl.DataFrame:
     counted_from_one = table.with_columns(
-        pl.col(_ROWS) + 1, pl.col(_SPAN).round(6), number=pl.int_range(1, pl.len() + 1)
+        pl.col(_ROWS) + 1, pl.col(_SPAN).round(6) + 0.0, number=pl.int_range(1, pl.len() + 1)
     )
     floats = pl.col(pl.Float64)
     typed = counted_from_one.select(_COLUMNS[name]).cast(_schema(name))

@@ -91,7 +91,8 @@ def _add_entries(sums: Arrays, records: Records, starts: Array, resumed: Array, 
         if 0 < opening <= 1.5 * own_pace[0] and abs(first["time"][0] - opening) < 0.1 * opening:
             lead[0] = opening
     earlier_pace = np.append(0, (last["time"] - penultimate["time"])[:-1])
-    tail = np.clip(interval - lead, 0, 1.5 * earlier_pace)
+    # The rest of the interval is the end of the step before, unless it is too long for that: a pause.
+    tail = np.where(interval - lead <= 1.5 * earlier_pace, np.maximum(interval - lead, 0), 0)
     state = (
         np.where(np.isnan(first["state"]), last["state"], first["state"])
         if "state" in first

@@ -1,4 +1,4 @@
-"""Charge and energy that pass between records, by the integral of the current and by the cycler's counters."""
+"""The charge that passes between records, as the cycler's counters have it."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from cyclerdata.series.records import Array, Arrays, Records
 @dataclass(frozen=True)
 class Counters:
     names: tuple[str, ...]  # of the records' columns
-    # For a single counter: +1 if it rises in discharge and falls in charge, -1 for the reverse, 0 if unsigned.
+    # Of a single counter: +1 if it rises in discharge and falls in charge, -1 for the reverse, 0 if unsigned.
     sign: int = 0
 
 

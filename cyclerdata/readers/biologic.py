@@ -23,6 +23,7 @@ BIOLOGIC = Layout(
     },
     auxiliary=r"<?ece|<?ewe|analog in|temperature",
     states={"3": "rest", "1": "active", "2": "active"},
+    month_first=True,
 )
 _GALVANOSTATIC, _REST = 1, 3
 
@@ -32,7 +33,7 @@ def open_mpr(path: Path) -> FrameTable:
         from galvani.BioLogic import MPRfile
     except ImportError:
         raise ReadError(
-            'BioLogic .mpr files need the optional extra: install "cellbook[mpr]", or export the file as .mpt.'
+            'BioLogic .mpr files need the optional extra: install "cellbook[mpr]", or export as .mpt.'
         ) from None
 
     with path.open("rb") as stream:
@@ -52,7 +53,7 @@ def open_mpr(path: Path) -> FrameTable:
 
 def _mean_current(charge: str, names: list[str]) -> pl.Expr:
     interval = pl.col("time/s").diff()
-    current = pl.when(interval > 0).then(pl.col(charge) * 3600 / interval)
+    current: pl.Expr = pl.when(interval > 0).then(pl.col(charge) * 3600 / interval)
     if "control/V/mA" in names:  # a step's first interval is partly the step before
         first = pl.col("mode", *{"Ns"} & set(names)).cast(pl.Int32).diff().fill_null(1) != 0
         starts = (pl.col("mode") == _GALVANOSTATIC) & pl.any_horizontal(first)

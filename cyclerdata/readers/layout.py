@@ -79,6 +79,8 @@ class Layout:
     auxiliary: str = ""
     # Words in the state column, beyond the usual ones, that mean "charge", "discharge" or "rest".
     states: Mapping[str, str] = field(default_factory=dict)
+    # Whether dates in the header have the month first, whatever the PC's locale.
+    month_first: bool = False
 
     def matches(self, headings: Sequence[Heading]) -> bool:
         keys = {heading.key for heading in headings} | {heading.whole_key for heading in headings}

@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterator, Sequence
 
 from cyclerdata.readers.timing import Readings
-from cyclerdata.tables.dates import parse_date
+from cyclerdata.tables.dates import ORDERS, parse_date
 from cyclerdata.tables.dialect import Row
 from cyclerdata.tables.headings import key_of
 
 _LABELS = {
     "barcode": "Barcode; Comment/Barcode; Cell ID; Item ID; Battery Name; Battery; Serial Number; 条码",
     "test_name": "Test Name; Name of Test; Filename; Name; File; Cell; Title",
-    "channel": "Channel; Tester Channel; Run on channel; Testchannel; Channel Index; Circuit",
-    "procedure": "Procedure; Schedule File Name; Program Name; Program; Testplan; Protocol; Loaded Setting File",
+    "channel": "Run on channel; Channel; Tester Channel; Testchannel; Channel Index; Circuit",
+    "procedure": "Procedure; Schedule File Name; Program Name; Program; Testplan; Protocol; "
+    "Loaded Setting File",
     "comment": "Comment; Comments; Comment/Barcode; Remarks; Description",
 }
 _START_LABELS = (
@@ -31,13 +32,17 @@ def read_metadata(titles: Sequence[Row]) -> dict[str, str]:
     return {name: value[:_LONGEST] for name, value in found.items() if value}
 
 
-def read_start(titles: Sequence[Row]) -> Readings:
+def read_start(titles: Sequence[Row], *, month_first: bool) -> Readings:
     """When the test began, if the header gives the time of day too."""
     entries = _entries(titles)
     date = _first(entries, _START_LABELS)
     if ":" not in date:
         date = f"{date} {entries.get('time', '')}"
-    return parse_date(date) if ":" in date else {}
+    if ":" not in date:
+        return {}
+    if month_first and (moment := parse_date(re.sub(r"^(\d+)\.(\d+)\.", r"\1/\2/", date)).get("month")):
+        return dict.fromkeys(ORDERS, moment)
+    return parse_date(date)
 
 
 def _first(entries: dict[str, str], labels: str) -> str:
@@ -70,5 +75,5 @@ def _pairs(row: Row) -> Iterator[tuple[str, str]]:
         following = cells[index + 1] if index + 1 < len(cells) else ""
         if key_of(following.partition(":")[0]) in _KNOWN and ":" in following:
             following = ""
-        if colon or index == 0 or key_of(label) in _KNOWN and index % 2 == 0 and "LABEL" not in row:
+        if colon or index == 0 or (key_of(label) in _KNOWN and index % 2 == 0 and "LABEL" not in row):
             yield label, value.strip() or following

@@ -8,6 +8,8 @@ from cyclerdata.errors import NotATableError, ReadError
 from cyclerdata.readers import arbin, biologic, gamry, neware
 from cyclerdata.readers.formats import PLAIN, recognise
 from cyclerdata.readers.layout import Layout
+from cyclerdata.readers.metadata import read_start
+from cyclerdata.readers.timing import Readings
 from cyclerdata.tables.decoding import Text, open_text
 from cyclerdata.tables.delimited import TextTable
 from cyclerdata.tables.dialect import (
@@ -36,6 +38,9 @@ class Source:
     table: Table
     layout: Layout
     medium: str  # "text", "workbook", ".nda", …
+
+    def stated_start(self) -> Readings:
+        return read_start(self.table.titles, month_first=self.layout.month_first)
 
 
 def open_source(member: Member, workspace: Workspace) -> Source:

@@ -34,9 +34,8 @@ def read_spectrum(table: Table, selection: Selection) -> tuple[pl.DataFrame, lis
         cycle=pl.col("cycle") if "cycle" in columns else pl.lit(0.0),
     )
     if points.is_empty():
-        raise ReadError(
-            f'No record has an impedance and a frequency above zero in "{table.names[fields["frequency"].index]}".'
-        )
+        name = table.names[fields["frequency"].index]
+        raise ReadError(f'No record has an impedance and a frequency above zero in "{name}".')
 
     warnings = []
     if dropped := frame.height - points.height:

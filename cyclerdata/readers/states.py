@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+import numpy as np
 import polars as pl
 
 # The codes of charge and discharge are the sign of their current.
@@ -25,11 +26,8 @@ def state_code(word: str, own_words: Mapping[str, str]) -> int | None:
 
 def parse_states(cells: pl.Series, own_words: Mapping[str, str]) -> pl.Series:
     """Null where the word says nothing about the current, as Maccor's "O" for the end of a test."""
-    runs = cells.rle_id()
-    words = (
-        cells.gather(runs.search_sorted(pl.int_range(runs[-1] + 1, dtype=runs.dtype, eager=True)))
-        if len(cells)
-        else cells
-    )
-    codes = {word: state_code(word or "", own_words) for word in words.unique()}
-    return pl.Series([codes[word] for word in words], dtype=pl.Int8).gather(runs)
+    runs = cells.rle().struct.unnest()
+    words = runs["value"].to_list()
+    codes = {word: state_code(word or "", own_words) for word in set(words)}
+    states = np.array([codes[word] for word in words], dtype=np.float32)
+    return pl.Series(np.repeat(states, runs["len"].to_numpy()), nan_to_null=True).cast(pl.Int8)

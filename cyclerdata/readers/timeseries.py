@@ -1,5 +1,6 @@
 """The records of a table, in seconds, volts and amperes, with discharge positive."""
 
+import math
 from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
@@ -8,7 +9,6 @@ import polars as pl
 
 from cyclerdata.errors import ReadError
 from cyclerdata.readers.layout import COUNTERS, QUANTITIES, Column
-from cyclerdata.readers.metadata import read_start
 from cyclerdata.readers.selection import Selection
 from cyclerdata.readers.sources import Source
 from cyclerdata.readers.states import parse_states
@@ -58,7 +58,7 @@ def read_recording(
     keep_time_running(recording, from_clock=bool(time.origin))
     if "current" in columns:
         orient(recording, selection.discharge_sign, overrule=not selection.mapped)
-    recording.start = (clock.start() if clock else {}) or _start_without_clock(table, recording.records)
+    recording.start = (clock.start() if clock else {}) or _start_without_clock(source, recording.records)
     return recording
 
 
@@ -69,12 +69,12 @@ def _plan(
     columns = selection.columns
     fields = {"time": time.field}
     values = {"time": _scaled("time", time.seconds_per_unit or 1.0)}
-    if "step_time" in columns and not (step_time := time_field(source.table, columns["step_time"])).origin:
-        if step_time.seconds_per_unit or not step_time.field.parse and not time.field.parse:
-            fields["step_time"] = step_time.field
-            values["step_time"] = _scaled(
-                "step_time", step_time.seconds_per_unit or time.seconds_per_unit or 1.0
-            )
+    if "step_time" in columns:
+        step_time = time_field(source.table, columns["step_time"])
+        # Bare numbers are in the unit of the test time, if that is written in numbers too.
+        factor = step_time.seconds_per_unit or (None if time.field.parse else time.seconds_per_unit or 1.0)
+        if factor and not step_time.origin:
+            fields["step_time"], values["step_time"] = step_time.field, _scaled("step_time", factor)
     counters = [role for role in COUNTERS if role in columns and "current" in columns]
     for role in ("voltage", "current", *counters[: 2 if "charged" in counters else 1]):
         if role in columns:
@@ -110,7 +110,7 @@ def _load(
     sensors = [channel.column for channel in recording.channels]
     partial_rows, read, kept = 0, dict.fromkeys(sensors, 0), dict.fromkeys(sensors, 0)
     for block, done in table.blocks(fields):
-        if any(block[name].has_nulls() or not abs(block[name].sum()) < float("inf") for name in needed):
+        if any(block[name].has_nulls() or not math.isfinite(block[name].sum()) for name in needed):
             filled = block.filter(pl.any_horizontal(pl.col(needed).is_not_null()))
             block = filled.filter(pl.all_horizontal(pl.col(needed).is_finite()))
             partial_rows += filled.height - block.height
@@ -143,10 +143,10 @@ def _sample(table: Table, columns: dict[str, Column]) -> pl.DataFrame:
     )
 
 
-def _start_without_clock(table: Table, records: Records) -> Readings:
+def _start_without_clock(source: Source, records: Records) -> Readings:
     first_s = records.value("time", 0)
     if first_s > 1e9 and (moment := date_from_number(first_s)):
         return dict.fromkeys(ORDERS, moment)
     if not 0 <= first_s < 1e9:
         return {}
-    return {order: start + timedelta(seconds=first_s) for order, start in read_start(table.titles).items()}
+    return {order: start + timedelta(seconds=first_s) for order, start in source.stated_start().items()}

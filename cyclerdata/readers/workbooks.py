@@ -92,9 +92,9 @@ def _span(part: _Candidate) -> tuple[float, float]:
     table = SheetTable([(part.sheet, part.header)], [])
     columns = find_columns(part.layout, table.headings)
     column = columns.get("time") or columns.get("clock")
-    times = table.sampled_values(time_field(table, column).field).drop_nulls() if column else ()
-    if not column or not len(times):
+    if column is None:
         return 0.0, 1.0
-    origin = time_field(table, column).origin
-    offset = origin.timestamp() if origin else 0.0
+    time = time_field(table, column)
+    times = table.sampled_values(time.field).drop_nulls().to_list() or [0.0, 1.0]
+    offset = time.origin.timestamp() if time.origin else 0.0
     return offset + times[0], offset + times[-1]

@@ -44,7 +44,7 @@ def orient(
         _multiply(records, sign)
         if convention and sign != usual:
             recording.warnings.append(
-                f"The current's sign is the reverse of this format's, as the {witness} show{'s' * (witness != 'counters')}."
+                f"The current's sign is the reverse of this format's, by the {witness}."
             )
     else:
         _sign_by_voltage(recording, convention, _voltage_agreement(sample, peak), one_signed, overrule)
@@ -52,7 +52,7 @@ def orient(
     score = _voltage_agreement(records.sample(["voltage", "current"]), peak)
     if score is not None and score < -_CLEAR:
         recording.warnings.append(
-            f"The voltage rises in what the {witness} call{'s' * (witness != 'counters')} discharge; check the leads."
+            f"The voltage rises in what is discharge by the {witness}; check the leads."
         )
 
 

@@ -102,7 +102,7 @@ def _append(
     if not continues:
         if by_clock is None:
             raise JoinError(
-                "Two files cover the same test time with different records, and have no dates to order them by."
+                "Two files cover the same test time with different records, and have no dates to go by."
             )
         offset = max(by_clock, end) - first
     if not continues or _is_downtime(whole.records, part.records, first + offset - end):

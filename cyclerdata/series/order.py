@@ -29,7 +29,7 @@ def keep_time_running(recording: Recording, *, from_clock: bool) -> None:
     if not any((window["time"][1:] < window["time"][:-1]).any() for _, window in records.windows(["time"])):
         return
     time = records.column("time")
-    setbacks = np.flatnonzero(time[1:] < time[:-1]) + 1
+    setbacks: list[int] = (np.flatnonzero(time[1:] < time[:-1]) + 1).tolist()
     if len(setbacks) > min(_MOST_SETBACKS, max(2, 0.3 * len(time))):
         raise ReadError(
             f"The time runs backwards at {len(setbacks)} records, first at record {setbacks[0] + 1}; "

@@ -60,7 +60,7 @@ def _counter_ratio(records: Records) -> float | None:
     if len(expected) < 2 or not expected.sum():
         return None
     # The median of a few sums: a coarse counter averages out, and a jump spoils only one of them.
-    parts = min(7, max(1, np.count_nonzero(counted) // 10))
+    parts = min(7, max(1, int(np.count_nonzero(counted)) // 10))
     sums = zip(np.array_split(counted, parts), np.array_split(expected, parts), strict=True)
     return float(np.median([a.sum() / b.sum() for a, b in sums if b.sum()])) or None
 
@@ -124,8 +124,8 @@ def _confirm_charge(recording: Recording, witnesses: Witnesses, ratio: float) ->
         )
     else:
         raise ReadError(
-            f"The current in {current_unit} and the charge counter in {counter_unit} differ by a factor of 1000, "
-            "and no other column shows which unit is wrong."
+            f"The current in {current_unit} and the charge counter in {counter_unit} differ "
+            "by a factor of 1000, and no other column shows which unit is wrong."
         )
 
 

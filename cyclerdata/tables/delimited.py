@@ -64,7 +64,8 @@ class TextTable(Table):
         start = min(end, max(self._start, end - _TAIL_BYTES))
         stream.seek(start)
         lines = stream.read(end - start).split(b"\n")
-        unfinished, dropped = True, []
+        unfinished = True
+        dropped: list[str] = []
         while len(lines) > (start > self._start):
             line = lines.pop()
             if self._is_whole(line, lines[-20:], unfinished):
