@@ -1,8 +1,12 @@
 """`lims analyse`: the numbers of a cycler file, with no database."""
 
 import argparse
+import gc
 import json
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,7 +21,8 @@ _SHOWN_ROWS = 20
 
 def main(argv: list[str]) -> int:
     options = _parser().parse_args(argv)
-    from cyclerdata.analysis import analyse  # after the arguments, so that --help is instant
+    with _quick_imports():  # after the arguments, so that --help is instant
+        from cyclerdata.analysis import analyse
 
     try:
         mapping = _read_mapping(options.mapping) if options.mapping else None
@@ -37,6 +42,21 @@ def main(argv: list[str]) -> int:
     encoding = sys.stdout.encoding or "utf-8"  # a Windows console has no Ω
     print(text.encode(encoding, "replace").decode(encoding))
     return 0
+
+
+@contextmanager
+def _quick_imports() -> Iterator[None]:
+    """Start-up is a third of the time that a large file takes."""
+    if "polars" in sys.modules:  # inside a program that is already running
+        yield
+        return
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a spinning thread on each core
+    gc.disable()  # modules make no garbage, and need not be searched for it now or at exit
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,6 +1,7 @@
 """Checks the units in the header against the other columns, and corrects what they prove wrong."""
 
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 import polars as pl
@@ -62,7 +63,7 @@ def _counter_ratio(records: Records) -> float | None:
     # The median of a few sums: a coarse counter averages out, and a jump spoils only one of them.
     parts = min(7, max(1, int(np.count_nonzero(counted)) // 10))
     sums = zip(np.array_split(counted, parts), np.array_split(expected, parts), strict=True)
-    return float(np.median([a.sum() / b.sum() for a, b in sums if b.sum()])) or None
+    return median(float(a.sum() / b.sum()) for a, b in sums if b.sum()) or None
 
 
 def _confirm_time(recording: Recording, witnesses: Witnesses, counter_ratio: float | None) -> float:
@@ -131,8 +132,7 @@ def _confirm_charge(recording: Recording, witnesses: Witnesses, ratio: float) ->
 
 def _confirm_voltage(recording: Recording, witnesses: Witnesses, *, correct: bool) -> None:
     sample = witnesses.sample
-    voltages = sample["voltage"].drop_nulls().abs().to_numpy()
-    typical = float(np.median(voltages)) if len(voltages) else 1.0
+    typical = median(sample["voltage"].drop_nulls().drop_nans().abs().to_list() or [1.0])
     if 0.02 < typical < 60:
         return
     factor = 1e-3 if typical > 1 else 1e3
@@ -160,5 +160,5 @@ def _median_ratio(sample: pl.DataFrame, name: str, expected: pl.Expr) -> float |
     if not {name, *expected.meta.root_names()} <= set(sample.columns):
         return None
     ratio = (pl.col(name) / expected).abs()
-    median: float | None = sample.select(ratio.filter(ratio.is_finite() & (ratio > 0)).median()).item()
-    return median
+    middle: float | None = sample.select(ratio.filter(ratio.is_finite() & (ratio > 0)).median()).item()
+    return middle
