@@ -1,0 +1,1 @@
+"""Cell types, cells and their inspections."""

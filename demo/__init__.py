@@ -1,0 +1,1 @@
+"""A simulated lab, built through the same operations as a real one."""

@@ -1,0 +1,1 @@
+"""Cellbook's settings, command and runtime, and what every app stands on."""

@@ -1,0 +1,1 @@
+"""What is done to cells on test, and what comes of it."""

@@ -1,0 +1,84 @@
+from typing import Any
+
+from django.http import HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from cells.forms.inspections import PHOTO_FIELDS
+from cells.models import Inspection, Photo
+from cells.operations import inspections as operations
+from cells.tables import InspectionFilters
+from lims.api.serializers import FlagSerializer, RecordSerializer, StrictSerializer
+from lims.api.views import Correctable, Creatable, ReadOnlyViewSet, RecordViewSet, Voidable, answers_file
+from lims.files.responses import download
+from lims.pages.filters import filters_on
+
+
+def _uploads() -> serializers.ListField:
+    return serializers.ListField(child=serializers.FileField(), write_only=True, required=False)
+
+
+class PhotoUploadsSerializer(StrictSerializer):
+    top_photos = _uploads()
+    side_photos = _uploads()
+    damage_photos = _uploads()
+    other_photos = _uploads()
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        photos = {view: attrs.pop(name, []) for name, view in PHOTO_FIELDS.items()}
+        return {**super().validate(attrs), "photos": photos}
+
+
+class PhotoSerializer(RecordSerializer):
+    sha256 = serializers.CharField(source="file.sha256", read_only=True)
+
+    class Meta:
+        model = Photo
+        exclude = ["file", "thumbnail"]
+
+
+class InspectionSerializer(PhotoUploadsSerializer, RecordSerializer):
+    flags = FlagSerializer(many=True, read_only=True)
+    photos = PhotoSerializer(many=True, read_only=True)
+    mean_thickness_mm = serializers.FloatField(read_only=True, allow_null=True)
+    missing_photos = serializers.ListField(child=serializers.CharField(), read_only=True)
+    set_once = ("cell",)
+
+    class Meta:
+        model = Inspection
+        fields = "__all__"
+
+
+class InspectionViewSet(Creatable, Correctable, Voidable, RecordViewSet):
+    """Inspections and their flags. Photographs, which damage requires, travel as multipart files."""
+
+    queryset = Inspection.objects.prefetch_related("photos__file")
+    serializer_class = InspectionSerializer
+    filterset_class = InspectionFilters
+    create_operation = operations.record_inspection
+    correct_operation = operations.correct_inspection
+    void_operation = operations.void_inspection
+
+    @extend_schema(request={"multipart/form-data": PhotoUploadsSerializer})
+    @action(detail=True, methods=["post"])
+    def photos(self, request: Request, **kwargs: Any) -> Response:
+        """Add photographs."""
+        operations.add_photos(self.user, self.get_object(), **self.given(PhotoUploadsSerializer))
+        return self.answer(self.get_object())
+
+
+class PhotoViewSet(ReadOnlyViewSet):
+    """The photographs of inspections."""
+
+    queryset = Photo.objects.select_related("file")
+    serializer_class = PhotoSerializer
+    filterset_class = filters_on(Photo, "inspection", "view")
+
+    @answers_file("image/*")
+    @action(detail=True)
+    def file(self, request: Request, **kwargs: Any) -> HttpResponseBase:
+        photo = self.get_object()
+        return download(photo.file, photo.name, show_as=photo.media_type)

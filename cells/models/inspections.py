@@ -1,0 +1,145 @@
+from datetime import timedelta
+from statistics import fmean
+
+from django.contrib.postgres.fields import ArrayField
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from cells.models.cells import Cell
+from lims.accounts.models import User
+from lims.files.models import StoredFile
+from lims.projects.models import Lab, Project
+from lims.records.display import moment
+from lims.records.fields import Quantity, not_negative
+from lims.records.models import Record, VoidableRecord, with_history
+
+THICKNESS_POINTS = 9
+VISUAL_CHECKS = ("packaging_damaged", "casing_damaged", "tabs_damaged", "leaking")
+MEASUREMENTS = (
+    "weight_g",
+    "length_mm",
+    "width_mm",
+    "diameter_mm",
+    "height_mm",
+    "volume_ml",
+    "ocv_v",
+    "reference_potential_v",
+    "impedance_re_mohm",
+    "impedance_im_mohm",
+)
+
+
+@with_history()
+class Inspection(VoidableRecord):
+    cell = models.ForeignKey(Cell, models.PROTECT, related_name="inspections")
+    lab = models.ForeignKey(Lab, models.PROTECT, null=True, blank=True, editable=False, related_name="+")
+    inspected_at = models.DateTimeField("inspected", default=timezone.now)
+
+    weight_g = Quantity("weight", unit="g")
+    length_mm = Quantity("length", unit="mm")
+    width_mm = Quantity("width", unit="mm")
+    diameter_mm = Quantity("diameter", unit="mm")
+    height_mm = Quantity("height", unit="mm")
+    volume_ml = Quantity("volume", unit="ml")
+    thickness_mm = ArrayField(
+        Quantity(unit="mm"),
+        verbose_name="thickness T1–T9",
+        default=list,
+        blank=True,
+        help_text="Nine points on a 3 × 3 grid, row by row from the tab end.",
+    )
+    ocv_v = Quantity("OCV", unit="V", signed=True)
+    reference_potential_v = Quantity("reference electrode", unit="V", signed=True)
+    impedance_re_mohm = Quantity("Re Z at 1 kHz", unit="mΩ")
+    impedance_im_mohm = Quantity("Im Z at 1 kHz", unit="mΩ", signed=True)
+
+    # None: not checked.
+    packaging_damaged = models.BooleanField(null=True, blank=True)
+    casing_damaged = models.BooleanField(null=True, blank=True)
+    tabs_damaged = models.BooleanField(null=True, blank=True)
+    leaking = models.BooleanField(null=True, blank=True)
+    damage_description = models.TextField(blank=True, max_length=10_000)
+    notes = models.TextField(blank=True, max_length=10_000)
+
+    flags = models.JSONField(default=list, blank=True, editable=False)
+
+    project_path = "cell__project"
+    history_includes = ("photos",)
+
+    class Meta:
+        ordering = ["-inspected_at", "-id"]
+        constraints = [
+            not_negative("inspection_not_negative", "weight_g", "length_mm", "width_mm", "impedance_re_mohm"),
+            models.CheckConstraint(
+                name="inspection_nine_points", condition=models.Q(thickness_mm__len__in=[0, THICKNESS_POINTS])
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.cell}, {moment(self.inspected_at)}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("inspection", args=[self.pk])
+
+    @property
+    def project(self) -> Project:
+        return self.cell.project
+
+    def authorise_change(self, user: User) -> None:
+        self.project.require_staff(user, self.lab)
+
+    @property
+    def damage(self) -> list[str]:
+        return [name for name in VISUAL_CHECKS if getattr(self, name)]
+
+    @property
+    def mean_thickness_mm(self) -> float | None:
+        measured = [point for point in self.thickness_mm if point is not None]
+        return fmean(measured) if measured else None
+
+    @property
+    def missing_photos(self) -> list[str]:
+        taken = {photo.view for photo in self.photos.all()}
+        return [view.value for view in (Photo.View.TOP, Photo.View.SIDE) if view not in taken]
+
+    def clean(self) -> None:
+        if len(self.thickness_mm) not in (0, THICKNESS_POINTS):
+            raise ValidationError(
+                {
+                    "thickness_mm": f"Give nine values, T1 to T9, not {len(self.thickness_mm)}; null skips a point."
+                }
+            )
+        if self.damage and not self.damage_description.strip():
+            raise ValidationError({"damage_description": "Describe the damage."})
+        if self.inspected_at > timezone.now() + timedelta(days=1):  # a day, for clocks in other zones
+            raise ValidationError({"inspected_at": "This lies in the future."})
+
+
+@with_history()
+class Photo(Record):
+    class View(models.TextChoices):
+        TOP = "top"
+        SIDE = "side"
+        DAMAGE = "damage"
+        OTHER = "other"
+
+    inspection = models.ForeignKey(Inspection, models.PROTECT, related_name="photos")
+    view = models.CharField(max_length=10, choices=View, default=View.OTHER)
+    name = models.CharField(max_length=255)
+    media_type = models.CharField(max_length=40)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name="SHA-256")
+    thumbnail = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+
+    project_path = "inspection__cell__project"
+
+    class Meta:
+        verbose_name = "photograph"
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def authorise_change(self, user: User) -> None:
+        self.inspection.authorise_change(user)

@@ -1,0 +1,161 @@
+from dataclasses import dataclass
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models.functions import Lower
+from django.urls import reverse
+from django.utils.text import capfirst
+
+from lims.accounts.models import User
+from lims.numbers import as_entered, with_unit
+from lims.projects.models import Project
+from lims.records.fields import Quantity, not_negative, unit_of
+from lims.records.models import Record, with_history
+
+# An inspection's field: the type's fields for its nominal value and its tolerance.
+NOMINAL_FIELDS = {
+    "weight_g": ("nominal_weight_g", "weight_tolerance_g"),
+    "length_mm": ("nominal_length_mm", "length_tolerance_mm"),
+    "width_mm": ("nominal_width_mm", "width_tolerance_mm"),
+    "thickness_mm": ("nominal_thickness_mm", "thickness_tolerance_mm"),
+    "diameter_mm": ("nominal_diameter_mm", "diameter_tolerance_mm"),
+    "height_mm": ("nominal_height_mm", "height_tolerance_mm"),
+    "ocv_v": ("nominal_ocv_v", "ocv_tolerance_v"),
+    "impedance_re_mohm": ("nominal_impedance_mohm", "impedance_tolerance_mohm"),
+}
+
+
+@dataclass(frozen=True)
+class Nominal:
+    """A manufacturer's value, and how far a measurement may lie from it."""
+
+    label: str
+    value: float
+    tolerance: float
+    unit: str
+
+    def __str__(self) -> str:
+        return with_unit(f"{as_entered(self.value)} ± {as_entered(self.tolerance)}", self.unit)
+
+    def admits(self, measured: float) -> bool:
+        return round(abs(measured - self.value) - self.tolerance, 9) <= 0  # on the limit is within it
+
+
+@with_history()
+class CellType(Record):
+    class Format(models.TextChoices):
+        POUCH = "pouch"
+        PRISMATIC = "prismatic"
+        CYLINDRICAL = "cylindrical"
+        COIN = "coin"
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="cell_types")
+    code = models.CharField(max_length=60)
+    manufacturer = models.CharField(max_length=200, blank=True)
+    model = models.CharField(max_length=200, blank=True)
+    chemistry = models.CharField(max_length=100, blank=True)
+    format = models.CharField(max_length=12, choices=Format, blank=True)
+    notes = models.TextField(blank=True, max_length=10_000)
+
+    nominal_capacity_ah = Quantity("nominal capacity", unit="Ah", null=False, blank=False)
+    nominal_voltage_v = Quantity("nominal voltage", unit="V")
+    electrolyte_mass_g = Quantity("electrolyte mass", unit="g")
+
+    voltage_min_v = Quantity("minimum voltage", unit="V", zero=True, null=False, blank=False)
+    voltage_max_v = Quantity("maximum voltage", unit="V", null=False, blank=False)
+    charge_current_max_a = Quantity("max. charge current", unit="A", help_text="Continuous.")
+    discharge_current_max_a = Quantity("max. discharge current", unit="A", help_text="Continuous.")
+    temperature_min_c = Quantity("minimum temperature", unit="°C", signed=True)
+    temperature_max_c = Quantity("maximum temperature", unit="°C", signed=True)
+
+    nominal_weight_g = Quantity("weight", unit="g")
+    weight_tolerance_g = Quantity("weight tolerance", unit="g", zero=True)
+    nominal_length_mm = Quantity("length", unit="mm")
+    length_tolerance_mm = Quantity("length tolerance", unit="mm", zero=True)
+    nominal_width_mm = Quantity("width", unit="mm")
+    width_tolerance_mm = Quantity("width tolerance", unit="mm", zero=True)
+    nominal_thickness_mm = Quantity("thickness", unit="mm")
+    thickness_tolerance_mm = Quantity("thickness tolerance", unit="mm", zero=True)
+    nominal_diameter_mm = Quantity("diameter", unit="mm")
+    diameter_tolerance_mm = Quantity("diameter tolerance", unit="mm", zero=True)
+    nominal_height_mm = Quantity("height", unit="mm")
+    height_tolerance_mm = Quantity("height tolerance", unit="mm", zero=True)
+    nominal_ocv_v = Quantity("OCV at delivery", unit="V")
+    ocv_tolerance_v = Quantity("OCV tolerance", unit="V", zero=True)
+    nominal_impedance_mohm = Quantity("Re Z at 1 kHz", unit="mΩ")
+    impedance_tolerance_mohm = Quantity("Re Z tolerance", unit="mΩ", zero=True)
+    default_tolerance_percent = Quantity(
+        "default tolerance",
+        unit="%",
+        zero=True,
+        null=False,
+        blank=False,
+        default=5.0,
+        help_text="For values with none of their own.",
+    )
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [
+            models.UniqueConstraint(
+                "project",
+                Lower("code"),
+                name="cell_type_code_unique",
+                violation_error_message="The project has a cell type with this code already.",
+            ),
+            models.CheckConstraint(
+                name="cell_type_ratings_sound",
+                condition=models.Q(nominal_capacity_ah__gt=0, voltage_min_v__lt=models.F("voltage_max_v")),
+            ),
+            not_negative("cell_type_not_negative", "nominal_capacity_ah", "voltage_min_v", "voltage_max_v"),
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("cell-type", args=[self.pk])
+
+    def authorise_create(self, user: User) -> None:
+        self.project.require_staff(user)
+
+    def authorise_change(self, user: User) -> None:
+        self.project.require_manager(user)  # every lab's flags depend on it
+
+    def clean(self) -> None:
+        errors = {}
+        for low, high in (("voltage_min_v", "voltage_max_v"), ("temperature_min_c", "temperature_max_c")):
+            if None not in (limits := (getattr(self, low), getattr(self, high))) and limits[0] >= limits[1]:
+                errors[high] = "The maximum must lie above the minimum."
+        for name in ("nominal_voltage_v", "nominal_ocv_v"):
+            if (value := getattr(self, name)) is not None and not self.admits_voltage(value):
+                errors[name] = "This must lie between the minimum and the maximum voltage."
+        for value_name, tolerance_name in NOMINAL_FIELDS.values():
+            if getattr(self, value_name) is None and getattr(self, tolerance_name) is not None:
+                errors[value_name] = "Give the value that the tolerance belongs to."
+        if errors:
+            raise ValidationError(errors)
+
+    def admits_voltage(self, voltage_v: float) -> bool:
+        return bool(self.voltage_min_v <= voltage_v <= self.voltage_max_v)
+
+    @property
+    def voltage_range(self) -> str:
+        return with_unit(f"{as_entered(self.voltage_min_v)}–{as_entered(self.voltage_max_v)}", "V")
+
+    @property
+    def is_round(self) -> bool:
+        return self.format in (self.Format.CYLINDRICAL, self.Format.COIN)
+
+    @property
+    def nominals(self) -> dict[str, Nominal]:
+        """By the name of the inspection's field."""
+        found = {}
+        for measured, (value_name, tolerance_name) in NOMINAL_FIELDS.items():
+            if (value := getattr(self, value_name)) is not None:
+                if (tolerance := getattr(self, tolerance_name)) is None:
+                    tolerance = value * self.default_tolerance_percent / 100
+                field = self._meta.get_field(value_name)
+                label = str(capfirst(getattr(field, "verbose_name", "")))
+                found[measured] = Nominal(label, value, tolerance, unit_of(field))
+        return found

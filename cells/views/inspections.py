@@ -1,0 +1,82 @@
+from typing import Any
+
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.urls import reverse
+
+from cells.forms.inspections import InspectionForm, PhotosForm
+from cells.models import Cell, Inspection, Photo
+from cells.operations import inspections as operations
+from cells.tables import InspectionFilters, InspectionTable
+from lims.files.responses import download
+from lims.pages.views import ActionPage, DetailPage, EditPage, ListPage, RecordView, VoidPage
+
+INSPECTIONS = Inspection.objects.select_related("cell__cell_type", "cell__project", "lab")
+
+
+class InspectionList(ListPage):
+    queryset = INSPECTIONS
+    table_class = InspectionTable
+    filterset_class = InspectionFilters
+    when_empty = "Open a cell and choose Inspect."
+
+
+class InspectionDetail(DetailPage):
+    queryset = INSPECTIONS
+    template_name = "cells/inspection.html"
+
+
+class InspectionAdd(ActionPage):
+    model = Cell
+    form_class = InspectionForm
+    form_takes_record = True
+    title = "Inspect {record}"
+    submit_again = "Save and next cell"
+
+    def perform(self, values: dict[str, Any]) -> HttpResponse:
+        inspection = operations.record_inspection(self.user, self.record, **values)
+        flags = " ".join(flag["message"] for flag in inspection.flags)
+        return self.finish(inspection, f"Inspection of {self.record} saved.", warning=flags)
+
+    def again_url(self, record: Inspection) -> str:
+        cell = record.cell
+        beside = Q(lab=cell.lab, serial__gt=cell.serial, voided_at=None)
+        following = cell.cell_type.cells.filter(beside).first()
+        return reverse("inspection-add", args=[following.pk]) if following else reverse("inspections")
+
+
+class InspectionEdit(EditPage):
+    model = Inspection
+    form_class = InspectionForm
+    title = "Correct the inspection of {record}"
+    operation = operations.correct_inspection
+
+    def values(self, form: Any) -> dict[str, Any]:
+        return super().values(form) | {"photos": form.cleaned_data["photos"]}
+
+
+class InspectionVoid(VoidPage):
+    model = Inspection
+    title = "Void the inspection of {record}"
+    operation = operations.void_inspection
+
+
+class PhotosAdd(ActionPage):
+    model = Inspection
+    form_class = PhotosForm
+    title = "Add photographs to the inspection of {record}"
+    operation = operations.add_photos
+
+
+class PhotoFile(RecordView):
+    model = Photo
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return download(self.record.file, self.record.name, show_as=self.record.media_type)
+
+
+class PhotoThumbnail(RecordView):
+    model = Photo
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return download(self.record.thumbnail, "thumbnail.jpg", show_as="image/jpeg")

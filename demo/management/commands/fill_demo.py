@@ -1,0 +1,38 @@
+import json
+import os
+import secrets
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError
+from django.db import transaction
+
+from demo.cells import deliver_cells
+from demo.lab import ACCOUNTS, PROJECT_CODE, open_lab
+from demo.runs import run_tests
+from lims.accounts.models import User
+from lims.projects.models import Project
+
+
+class Command(BaseCommand):
+    help = "Fill an empty installation with the simulated lab, and print its log-ins."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        kept = settings.DATA_FOLDER.path / "demo-logins.json"
+        if not User.objects.exists():
+            passwords = {
+                name: "-".join(secrets.token_hex(2) for _ in range(3)) + "-demo" for name in ACCOUNTS
+            }
+            with os.fdopen(os.open(kept, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
+                json.dump(passwords, file)
+            with transaction.atomic():
+                lab = open_lab(passwords)
+                cells = deliver_cells(lab)
+                run_tests(lab, cells)
+        elif not (kept.exists() and Project.objects.filter(code=PROJECT_CODE, simulated=True).exists()):
+            raise CommandError(
+                "This installation holds other data; give the demo an empty folder with --data-dir."
+            )
+        self.stdout.write("\nAll of its data is simulated. Log in as one of these:")
+        for name, password in json.loads(kept.read_text()).items():
+            self.stdout.write(f"  {name:<18} {password}  {ACCOUNTS[name]}")

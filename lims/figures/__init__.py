@@ -1,0 +1,59 @@
+"""A figure is described once. `screen` draws it with Plotly, and `paper` with matplotlib."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+# From Okabe and Ito's palette, which readers with any colour vision tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
+
+
+@dataclass(frozen=True)
+class Trace:
+    label: str
+    x: Sequence[float]
+    y: Sequence[float | None]
+    style: Literal["line", "points", "hollow", "joined"] = "line"  # joined: points on a line
+    series: int = 0  # traces of one series share a colour and a marker
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    unit: str = ""
+    whole: bool = False  # it counts things
+    least_span: float = 0  # keeps noise from filling the plot
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def limits(self, values: Sequence[float]) -> tuple[float, float] | None:
+        """None where the values span enough to set the range themselves."""
+        if not values or max(values) - min(values) >= self.least_span:
+            return None
+        middle = (max(values) + min(values)) / 2
+        return middle - 0.55 * self.least_span, middle + 0.55 * self.least_span
+
+
+@dataclass(frozen=True)
+class Panel:
+    y: Axis
+    traces: Sequence[Trace]
+
+    @property
+    def limits(self) -> tuple[float, float] | None:
+        return self.y.limits([value for trace in self.traces for value in trace.y if value is not None])
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Panels stacked on one x axis."""
+
+    x: Axis
+    panels: Sequence[Panel]
+    equal_axes: bool = False
+
+    @property
+    def x_values(self) -> list[float]:
+        return [value for panel in self.panels for trace in panel.traces for value in trace.x]

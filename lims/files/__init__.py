@@ -1,0 +1,1 @@
+"""Files kept once, under their SHA-256, and never changed."""

@@ -1,0 +1,42 @@
+from typing import Self
+
+import pgtrigger
+from django.db import models
+from django.utils import timezone
+
+
+class StoredFile(models.Model):
+    """Some content. Users reach it only through a record that refers to it.
+
+    A file that grew from `base` stores just the bytes after it; `sha256` and `size` are those of the whole.
+    """
+
+    sha256 = models.CharField("SHA-256", max_length=64, unique=True)
+    size = models.PositiveBigIntegerField()
+    base = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        triggers = [pgtrigger.Protect(name="immutable", operation=pgtrigger.Update | pgtrigger.Delete)]
+
+    def __str__(self) -> str:
+        return self.sha256
+
+    @property
+    def storage_name(self) -> str:
+        return f"originals/{self.sha256[:2]}/{self.sha256}{'.tail' if self.base_id else ''}"
+
+    def states(self) -> list[Self]:
+        """The states that this file grew through, from the first to itself."""
+        if self.base_id is None:
+            return [self]
+        return list(
+            type(self).objects.raw(
+                """WITH RECURSIVE states AS (
+                    SELECT * FROM files_storedfile WHERE id = %s
+                    UNION ALL
+                    SELECT earlier.* FROM files_storedfile earlier JOIN states ON earlier.id = states.base_id
+                ) SELECT * FROM states ORDER BY size""",
+                [self.pk],
+            )
+        )

@@ -1,0 +1,85 @@
+"""A table as CSV or xlsx, in which text stays text."""
+
+import csv
+import io
+import re
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime
+from typing import IO, Any
+
+import xlsxwriter
+from django.core.exceptions import BadRequest
+from django.http import FileResponse
+from django.utils import timezone
+
+from lims.files.responses import safe_name
+
+MAX_ROWS = 1_000_000  # a worksheet holds little more
+# A spreadsheet would run such text as a formula. Apostrophes count, so that one can always be taken off again.
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+Rows = Iterable[Sequence[Any]]
+
+
+def guarded(text: str) -> str:
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    """The text that `guarded` was given."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
+
+
+def export(rows: Rows, name: str, kind: str) -> FileResponse:
+    """`rows` begins with the headings."""
+    if kind not in _WRITERS:
+        raise BadRequest("A list exports as csv or xlsx.")
+    output = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+    _WRITERS[kind](_plain(rows), output)
+    output.seek(0)
+    return FileResponse(output, as_attachment=True, filename=f"{safe_name(name)}.{kind}")
+
+
+def _plain(rows: Rows) -> Iterator[list[str | float]]:
+    for number, row in enumerate(rows):
+        if number > MAX_ROWS:
+            raise BadRequest(f"An export holds at most {MAX_ROWS:,} rows; filter the list first.")
+        yield [_plain_value(value) for value in row]
+
+
+def _plain_value(value: Any) -> str | float:
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "Yes" if value else "No"
+        case int() | float():
+            return value
+        case datetime():
+            return timezone.localtime(value).isoformat(" ", "seconds")
+        case date():
+            return value.isoformat()
+    return str(value)
+
+
+def _write_csv(rows: Rows, output: IO[bytes]) -> None:
+    text = io.TextIOWrapper(output, encoding="utf-8-sig", newline="")  # Excel needs the byte-order mark
+    csv.writer(text).writerows([guarded(v) if isinstance(v, str) else v for v in row] for row in rows)
+    text.detach()
+
+
+def _write_xlsx(rows: Rows, output: IO[bytes]) -> None:
+    with xlsxwriter.Workbook(output, {"constant_memory": True}) as workbook:
+        sheet, bold = workbook.add_worksheet(), workbook.add_format({"bold": True})
+        sheet.freeze_panes(1, 0)
+        for y, row in enumerate(rows):
+            for x, value in enumerate(row):
+                if y == 0:
+                    sheet.set_column(x, x, max(len(value) + 3, 14))
+                if not isinstance(value, str):
+                    sheet.write_number(y, x, value)
+                elif value:
+                    sheet.write_string(y, x, value, None if y else bold)
+
+
+_WRITERS = {"csv": _write_csv, "xlsx": _write_xlsx}

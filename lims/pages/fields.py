@@ -1,0 +1,50 @@
+"""Form fields for what people type at a bench."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from lims.numbers import as_entered, parse_typed
+
+
+class NumberField(forms.FloatField):
+    """Takes 3,71 as well as 3.71. A text box, because a browser's number box drops what it dislikes."""
+
+    widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
+
+    def to_python(self, value: Any) -> float | None:
+        if value is None or not str(value).strip():
+            return None
+        try:
+            return parse_typed(str(value))
+        except ValueError as error:
+            raise ValidationError(str(error)) from error
+
+    def prepare_value(self, value: Any) -> Any:
+        return as_entered(value) if isinstance(value, float) else value
+
+
+class MomentField(forms.DateTimeField):
+    widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return super().has_changed(initial and initial.replace(second=0, microsecond=0), data)
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
+
+
+class _FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    """Any number of files, as a list."""
+
+    widget = _FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        return [file for given in data or [None] if (file := clean_one(given))]

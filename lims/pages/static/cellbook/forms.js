@@ -1,0 +1,26 @@
+// Keyboard first: a form opens with the cursor in its first error or first empty field, and "/" searches.
+(() => {
+  const form = document.querySelector("form.entry");
+  const empty = (field) => !field.value && field.type !== "file";
+  const fields = [...(form?.querySelectorAll("input:not([type=hidden]), select, textarea") ?? [])];
+  const wrong = fields.find((field) => field.getAttribute("aria-invalid") === "true");
+  (wrong ?? fields.find((field) => field.autofocus) ?? fields.find(empty) ?? fields[0])?.focus({ preventScroll: !wrong });
+
+  document.addEventListener("keydown", (event) => {
+    if (event.key === "/" && !event.target.closest("input, select, textarea")) {
+      event.preventDefault();
+      document.getElementById("search")?.focus();
+    }
+  });
+
+  // A second press while the first is on its way would record the same thing twice.
+  document.addEventListener("submit", (event) => {
+    const sent = event.target;
+    if (sent.method !== "post" || event.defaultPrevented) return;
+    if (sent.getAttribute("aria-busy")) event.preventDefault();
+    sent.setAttribute("aria-busy", "true");
+  });
+  addEventListener("pageshow", () => {
+    for (const busy of document.querySelectorAll("form[aria-busy]")) busy.removeAttribute("aria-busy");
+  });
+})();

@@ -1,0 +1,130 @@
+"""Pages that show records. Each finds them through `visible_to`, so an outsider gets 404."""
+
+from functools import cached_property
+from typing import Any, ClassVar, cast
+
+from django.apps import apps
+from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.urls import resolve, reverse
+from django.utils.text import capfirst
+from django.views import View
+from django.views.generic import TemplateView
+from django_tables2 import RequestConfig
+
+from lims.accounts.models import User
+from lims.pages.export import export
+from lims.pages.filters import RecordFilters
+from lims.pages.tables import RecordTable
+from lims.records.history import history_of
+
+ROWS_PER_PAGE = 50
+
+
+class RecordView(View):
+    model: Any = None
+    queryset: Any = None
+
+    @property
+    def user(self) -> User:
+        return cast(User, self.request.user)
+
+    def visible(self) -> QuerySet[Any]:
+        everything = self.model.objects if self.queryset is None else self.queryset
+        return cast(QuerySet[Any], everything.visible_to(self.user))
+
+    @cached_property
+    def record(self) -> Any:
+        """The record that the address names, if it names one."""
+        return get_object_or_404(self.visible(), pk=self.kwargs["pk"]) if "pk" in self.kwargs else None
+
+    def authorise(self) -> None:
+        """Raise PermissionDenied if the user's role does not reach this page."""
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        _ = self.record  # 404 comes before 403, so that a refusal tells an outsider nothing
+        self.authorise()
+        return super().dispatch(request, *args, **kwargs)
+
+
+def may_open(request: HttpRequest, route: str, *arguments: Any) -> bool:
+    """Whether a `RecordView` would let this user in, so that a page offers only what works."""
+    match = resolve(reverse(route, args=arguments))
+    view = match.func.view_class()  # type: ignore[attr-defined]
+    view.setup(request, **match.kwargs)
+    try:
+        view.authorise()
+    except (PermissionDenied, Http404):
+        return False
+    return True
+
+
+class DetailPage(RecordView, TemplateView):
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(record=self.record, **context)
+
+
+class ListPage(RecordView, TemplateView):
+    """Sorts, filters, pages and exports."""
+
+    template_name = "shared/list.html"
+    table_class: ClassVar[type[RecordTable]]
+    filterset_class: ClassVar[type[RecordFilters]]
+    title = ""
+    add_route = ""
+    when_empty = ""
+
+    def rows(self) -> QuerySet[Any]:
+        return self.visible()
+
+    def table_options(self) -> dict[str, Any]:
+        return {}
+
+    def get_title(self) -> str:
+        return self.title or str(capfirst(self.rows().model._meta.verbose_name_plural))
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        filters = self.filterset_class(request.GET, self.rows(), request=request)
+        table = self.table_class(
+            filters.qs if filters.is_valid() else filters.queryset.none(), **self.table_options()
+        )
+        RequestConfig(request, paginate=False).configure(table)
+        selected = table.data.data
+        table.data.data = selected.order_by(*(selected.query.order_by or selected.model._meta.ordering), "pk")
+        if kind := request.GET.get("export"):
+            return export(self.export_rows(table), self.get_title().lower(), kind)
+        pages = Paginator(table.rows, ROWS_PER_PAGE)
+        table.paginator, table.page = pages, pages.get_page(request.GET.get("page"))
+        return self.render_to_response(self.get_context_data(table=table, filters=filters))
+
+    def export_rows(self, table: RecordTable) -> Any:
+        return table.as_values()
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        may_add = self.add_route and may_open(self.request, self.add_route)
+        return super().get_context_data(
+            title=self.get_title(),
+            kind=self.rows().model._meta.verbose_name,
+            add_url=reverse(self.add_route) if may_add else "",
+            **context,
+        )
+
+
+class History(DetailPage):
+    template_name = "shared/history.html"
+
+    def visible(self) -> QuerySet[Any]:
+        try:
+            self.model = apps.get_model(self.kwargs["app"], self.kwargs["kind"])
+        except LookupError:
+            raise Http404 from None
+        if not (hasattr(self.model, "pgh_event_model") and hasattr(self.model, "get_absolute_url")):
+            raise Http404
+        return super().visible()
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        page = Paginator(history_of(self.record), ROWS_PER_PAGE).get_page(self.request.GET.get("page"))
+        return super().get_context_data(page=page, on_history=True, **context)

@@ -1,0 +1,1 @@
+"""Projects, their partner labs and members, and what each role may do."""

@@ -1,0 +1,54 @@
+from typing import Any
+from zoneinfo import available_timezones
+
+from django import forms
+
+from lims.pages.forms import RecordForm
+from lims.projects.models import Lab, Membership, Partner, Project, staffed_projects
+
+
+class ProjectScopedForm(RecordForm):
+    """Offers the projects that the user can record in, and only the labs of the project at hand."""
+
+    def __init__(self, *args: Any, project: Project | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "project" in self.fields:
+            self.narrow("project", pk__in=staffed_projects(self.user))
+            self.preselect_only_choice("project")
+        project = project or (self.instance.project if self.instance.pk else None)
+        if "lab" in self.fields and project:
+            self.narrow("lab", partnerships__project=project)
+
+
+class ProjectForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Project
+        fields = ["code", "name", "description", "simulated"]
+
+
+class LabForm(RecordForm):
+    time_zone = forms.ChoiceField(
+        choices=lambda: [(zone, zone) for zone in sorted(available_timezones())],
+        help_text=Lab._meta.get_field("time_zone").help_text,
+    )
+
+    class Meta(RecordForm.Meta):
+        model = Lab
+        fields = ["code", "name", "time_zone", "address"]
+
+
+class PartnerForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Partner
+        fields = ["lab"]
+
+
+class MemberForm(ProjectScopedForm):
+    class Meta(RecordForm.Meta):
+        model = Membership
+        fields = ["role", "lab"]
+
+
+class NewMemberForm(MemberForm):
+    username = forms.CharField(max_length=150, help_text="The name of an existing account.")
+    field_order = ["username"]

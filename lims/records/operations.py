@@ -1,0 +1,95 @@
+"""Creating, correcting and voiding: each checks the role, validates, locks what it changes and commits once."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import pghistory
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, models, transaction
+from django.utils import timezone
+
+from lims.accounts.models import User
+from lims.records.models import Record, VoidableRecord
+
+M = TypeVar("M", bound=models.Model)
+R = TypeVar("R", bound=Record)
+V = TypeVar("V", bound=VoidableRecord)
+
+MAX_REASON = 2000
+
+
+@contextmanager
+def acting(user: User | None, reason: str = "") -> Iterator[None]:
+    """One transaction, whose changes the history puts down to `user`."""
+    context = {"user": user.pk, "username": user.username} if user else {}
+    with transaction.atomic(), pghistory.context(**context, **({"reason": reason} if reason else {})):
+        yield
+
+
+def locked(record: M) -> M:
+    """The record as it now stands, locked until the transaction ends."""
+    return type(record)._default_manager.select_for_update(of=["self"], no_key=True).get(pk=record.pk)
+
+
+def save_valid(record: models.Model) -> None:
+    record.clean_fields()  # first and alone, so that each `clean` can rely on sound fields
+    record.clean()
+    record.validate_unique()
+    record.validate_constraints()
+    try:
+        with transaction.atomic():
+            record.save()
+    except IntegrityError:
+        record.full_clean()  # someone else was quicker: say so in the usual words
+        raise
+
+
+def required_reason(reason: str) -> str:
+    if not reason.strip():
+        raise ValidationError({"reason": "Give a reason; it is kept in the history."})
+    if len(reason) > MAX_REASON:
+        raise ValidationError({"reason": f"Keep the reason within {MAX_REASON} characters."})
+    return reason.strip()
+
+
+def refuse_void(record: Record) -> None:
+    if isinstance(record, VoidableRecord) and record.is_void:
+        raise ValidationError(f"The {record._meta.verbose_name} “{record}” has been voided.")
+
+
+def create(user: User, record: R) -> R:
+    with acting(user):
+        record.authorise_create(user)
+        record.created_by = user
+        save_valid(record)
+    return record
+
+
+def correct(user: User, record: R, reason: str = "", **changes: Any) -> R:
+    with acting(user, reason.strip()):
+        record = locked(record)
+        record.authorise_change(user)
+        refuse_void(record)
+        if differing := differences(record, changes):
+            if record.correction_needs_reason:
+                required_reason(reason)
+            for name, value in differing.items():
+                setattr(record, name, value)
+            record.authorise_change(user)  # nor may a change carry the record out of the user's reach
+            save_valid(record)
+    return record
+
+
+def differences(record: models.Model, values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if getattr(record, name) != value}
+
+
+def void(user: User, record: V, reason: str) -> V:
+    with acting(user, reason.strip()):
+        record = locked(record)
+        record.authorise_change(user)
+        refuse_void(record)
+        record.voided_at, record.void_reason = timezone.now(), required_reason(reason)
+        record.save(update_fields=["voided_at", "void_reason"])
+    return record

@@ -1,0 +1,57 @@
+"""The `lims` commands that need Django."""
+
+import os
+import signal
+import sys
+from argparse import Namespace
+
+from django.core.management import CommandError, call_command, execute_from_command_line
+
+from lims.runtime import StartupError
+from lims.runtime.database import installation, migrate
+from lims.runtime.folder import DataFolder
+from lims.runtime.server import serve
+from lims.runtime.worker import work
+
+
+def run(options: Namespace, others: list[str]) -> int:
+    default_name = "cellbook-demo" if options.command == "demo" else "cellbook"
+    folder = DataFolder.locate(getattr(options, "data_dir", None), default_name=default_name)
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(ending) != signal.SIG_IGN:  # nohup keeps its meaning
+            signal.signal(ending, signal.default_int_handler)
+    try:
+        _dispatch(options, others, folder)
+    except (StartupError, CommandError) as error:
+        print(error, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 0 if options.command in ("serve", "demo", "worker") else 130
+    return 0
+
+
+def _dispatch(options: Namespace, others: list[str], folder: DataFolder) -> None:
+    match options.command:
+        case "serve":
+            serve(folder, options.host, options.port, with_worker=not options.no_worker)
+        case "demo":
+            serve(folder, options.host, options.port, demo=True)
+        case "worker":
+            work(folder, supervised=options.supervised)
+        case "adduser":
+            _migrated(
+                folder, "adduser", options.name, admin=options.admin, password_stdin=options.password_stdin
+            )
+        case "token":
+            _migrated(folder, "token", options.name, label=options.label, upload_only=options.upload_only)
+        case "manage":
+            with installation(folder) as embedded:
+                if embedded:  # dbshell needs a psql
+                    os.environ["PATH"] = f"{embedded.programs}{os.pathsep}{os.environ.get('PATH', '')}"
+                execute_from_command_line(["manage.py", *others])
+
+
+def _migrated(folder: DataFolder, command: str, name: str, **options: object) -> None:
+    with installation(folder):
+        migrate()
+        call_command(command, "--", name, **options)

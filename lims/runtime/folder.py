@@ -1,0 +1,61 @@
+"""The data folder: all that an installation keeps."""
+
+import fcntl
+import os
+import secrets
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Self
+
+import platformdirs
+
+from lims.runtime import StartupError
+
+
+@dataclass(frozen=True)
+class DataFolder:
+    path: Path
+
+    @classmethod
+    def locate(cls, given: str | None = None, *, default_name: str = "cellbook") -> Self:
+        chosen = given or os.environ.get("LIMS_DATA_DIR") or platformdirs.user_data_dir(default_name)
+        return cls(Path(chosen).expanduser().resolve())
+
+    @property
+    def files(self) -> Path:
+        return self.path / "files"
+
+    @property
+    def scratch(self) -> Path:
+        return self.path / "scratch"
+
+    def create(self) -> None:
+        try:
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            for folder in (self.files, self.scratch, self.path / "locks"):
+                folder.mkdir(mode=0o700, exist_ok=True)
+            tempfile.TemporaryFile(dir=self.scratch).close()
+        except OSError as error:
+            raise StartupError(f"Cannot use {self.path} as the data folder: {error.strerror}.") from error
+
+    def secret_key(self) -> str:
+        """Generated at first use. Linking it into place lets two first starts agree on one key."""
+        kept = self.path / "secret-key"
+        if not kept.exists():
+            self.create()
+            with tempfile.NamedTemporaryFile("w", dir=self.path) as draft, suppress(FileExistsError):
+                draft.write(secrets.token_urlsafe(50))
+                draft.flush()
+                os.fsync(draft.fileno())
+                os.link(draft.name, kept)
+        return kept.read_text().strip()
+
+    @contextmanager
+    def lock(self, name: str, mode: int = fcntl.LOCK_EX) -> Iterator[IO[str]]:
+        """Hold a lock that the system releases however this process ends."""
+        with (self.path / "locks" / name).open("a") as handle:
+            fcntl.flock(handle, mode)
+            yield handle

@@ -1,0 +1,252 @@
+"""Settings. What an operator may change comes from the environment; docs/operations.md lists it."""
+
+import os
+from datetime import timedelta
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import dj_database_url
+import django_stubs_ext
+import pghistory
+import tzlocal
+from django.core.exceptions import ImproperlyConfigured
+from psycopg.conninfo import make_conninfo
+
+from cyclerdata.limits import MAX_FILE_BYTES
+from lims.runtime import postgres
+from lims.runtime.folder import DataFolder
+from lims.version import VERSION
+
+django_stubs_ext.monkeypatch()  # lets Django's classes take type parameters
+
+
+def _count(name: str, default: int) -> int:
+    text = os.environ.get(name) or str(default)
+    if not text.isdecimal() or int(text) < 1:
+        raise ImproperlyConfigured(f"{name} must be a whole number above zero, not {text!r}.")
+    return int(text)
+
+
+def _database() -> dict[str, Any]:
+    if not (url := os.environ.get("DATABASE_URL")):
+        host = postgres.EmbeddedPostgres(DATA_FOLDER).socket_dir
+        return {
+            "ENGINE": "django.db.backends.postgresql",
+            "HOST": str(host),
+            "PORT": postgres.PORT,
+            "USER": postgres.ROLE,
+            "NAME": postgres.DATABASE,
+        }
+    if not url.startswith(("postgres://", "postgresql://")):
+        raise ImproperlyConfigured("DATABASE_URL must begin with postgresql://; Cellbook needs PostgreSQL.")
+    try:
+        return dict(dj_database_url.parse(url))
+    except ValueError as error:
+        raise ImproperlyConfigured("DATABASE_URL is not a valid URL; percent-encode its password.") from error
+
+
+def _conninfo(database: dict[str, Any]) -> str:
+    keys = {"host": "HOST", "port": "PORT", "user": "USER", "password": "PASSWORD", "dbname": "NAME"}
+    given = {key: database[setting] for key, setting in keys.items() if database.get(setting)}
+    return make_conninfo(**given | database.get("OPTIONS", {}))
+
+
+def _time_zone() -> str:
+    try:
+        return os.environ.get("LIMS_TIME_ZONE") or tzlocal.get_localzone_name() or "UTC"
+    except LookupError:  # the system's own settings contradict each other
+        return "UTC"
+
+
+PACKAGE = Path(__file__).resolve().parent
+DATA_FOLDER = DataFolder.locate()
+
+DEBUG = os.environ.get("LIMS_DEBUG") == "1"
+SECRET_KEY = os.environ.get("LIMS_SECRET_KEY") or DATA_FOLDER.secret_key()
+ALLOWED_HOSTS = [
+    "localhost",
+    "127.0.0.1",
+    "[::1]",
+    *os.environ.get("LIMS_ALLOWED_HOSTS", "").replace(",", " ").split(),
+]
+
+INSTALLED_APPS = [
+    "demo",
+    "reports",
+    "protocols.runs",
+    "cells",
+    "lims.jobs",
+    "lims.files",
+    "lims.projects",
+    "lims.accounts",
+    "lims.pages",
+    "whitenoise.runserver_nostatic",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "axes",
+    "django_filters",
+    "django_htmx",
+    "django_tables2",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "pghistory",
+    "pgtrigger",
+    "rest_framework",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+ROOT_URLCONF = "lims.urls"
+WSGI_APPLICATION = "lims.wsgi.application"
+
+# Database and files
+
+DATABASES = {"default": _database() | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+PGHISTORY_APPEND_ONLY = True
+PGHISTORY_CONTEXT_FIELD = pghistory.ContextJSONField()  # each event keeps its own user and reason
+PGHISTORY_DEFAULT_TRACKERS = (pghistory.InsertEvent(), pghistory.UpdateEvent(), pghistory.DeleteEvent())
+
+MEDIA_ROOT = DATA_FOLDER.files
+STORAGES = {
+    "default": {"BACKEND": "lims.files.storage.DurableStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+MAX_UPLOAD_BYTES = _count("LIMS_MAX_UPLOAD_MIB", MAX_FILE_BYTES // 2**20) * 2**20
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # mapping a wide table takes two a column
+
+# Background work
+
+WORKER_THREADS = _count("LIMS_WORKER_THREADS", 3)
+DATABASE_BROKER_URL = "pgmq://database"  # only a name: the connection is in the transport options
+CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or DATABASE_BROKER_URL
+if CELERY_BROKER_URL == DATABASE_BROKER_URL:
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "conn_string": _conninfo(DATABASES["default"]),  # a URL would lose the socket's folder
+        "init_extension": False,
+        "wait_time_seconds": 0,
+        "polling_interval": 0.2,
+        "pool_timeout": 3,
+    }
+CELERY_TASK_DEFAULT_QUEUE = "cellbook"
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_PUBLISH_RETRY = False  # the sweep sends again what the broker did not take
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+
+# Accounts
+
+AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
+LOGIN_REDIRECT_URL = "home"
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # one typist must not lock a shared bench PC
+AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
+AXES_USERNAME_CALLABLE = "lims.accounts.authentication.lockout_name"
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+
+# Pages
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # A wheel carries the checkout's templates inside this package.
+        "DIRS": [PACKAGE / "templates" if (PACKAGE / "templates").is_dir() else PACKAGE.parent / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["lims.pages.tags"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
+    }
+]
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+DJANGO_TABLES2_TEMPLATE = "shared/table.html"
+FILTERS_EMPTY_CHOICE_LABEL = "Any"
+LANGUAGE_CODE = "en-gb"
+USE_I18N = False
+TIME_ZONE = _time_zone()
+
+STATIC_URL = "/static/"
+_plotly = find_spec("plotly")
+assert _plotly
+assert _plotly.origin
+STATICFILES_DIRS = [("plotly", Path(_plotly.origin).parent / "package_data")]
+WHITENOISE_USE_FINDERS = True  # served from the installed packages, so there is nothing to collect
+WHITENOISE_MAX_AGE = 600
+
+# REST
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "lims.accounts.authentication.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["lims.accounts.authentication.WithinTokenScope"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": [
+        "lims.api.parsers.BoundedJSONParser",
+        "rest_framework.parsers.FormParser",
+        "rest_framework.parsers.MultiPartParser",
+    ],
+    "DEFAULT_FILTER_BACKENDS": [
+        "django_filters.rest_framework.DjangoFilterBackend",
+        "lims.api.paging.StableOrdering",
+    ],
+    "DEFAULT_PAGINATION_CLASS": "lims.api.paging.Pages",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "lims.api.errors.respond",
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Cellbook",
+    "DESCRIPTION": "Send `Authorization: Token …`. Discharge current is positive, and units are in the names.",
+    "VERSION": VERSION,
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "docExpansion": "none", "validatorUrl": None},
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}

@@ -1,0 +1,27 @@
+"""Each app's `urls` has its pages and its `api` its REST routes; both are reached by name only."""
+
+from django.contrib.auth.decorators import login_not_required
+from django.urls import include, path, re_path
+from django.views.generic import RedirectView
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from lims.api.views import unknown_route
+from lims.pages.views import History
+
+APPS = ["lims.accounts", "lims.projects", "lims.jobs", "cells", "protocols.runs", "reports"]
+
+api = [
+    *(path("", include(f"{app}.api")) for app in APPS),
+    path("", login_not_required(RedirectView.as_view(pattern_name="api:docs")), name="root"),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    re_path("", unknown_route, name="unknown"),
+]
+
+urlpatterns = [
+    *(path("", include(f"{app}.urls")) for app in APPS),
+    path("history/<slug:app>/<slug:kind>/<int:pk>/", History.as_view(), name="history"),
+    path("api/v1/", include((api, "api"))),
+]
+
+handler400 = "lims.pages.errors.bad_request"

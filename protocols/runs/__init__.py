@@ -1,0 +1,1 @@
+"""Data files, the runs that they make up, and the results computed from them."""

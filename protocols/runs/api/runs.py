@@ -1,0 +1,103 @@
+from typing import Any
+
+from django.http import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from lims.api.serializers import FlagSerializer, ReasonSerializer, RecordSerializer, VisibleRelation
+from lims.api.views import Correctable, ReadOnlyViewSet, RecordViewSet, answers_file
+from lims.jobs.api import JobBackedSerializer
+from protocols.runs.downloads import series_download, stored_table
+from protocols.runs.models import Cycle, Pulse, Run
+from protocols.runs.operations.runs import join_runs, recompute
+from protocols.runs.tables import CycleFilters, PulseFilters, RunFilters
+
+QUEUED = status.HTTP_202_ACCEPTED
+
+
+class RunSerializer(JobBackedSerializer):
+    flags = FlagSerializer(many=True, read_only=True, help_text="Where it does not fit the cell's type.")
+
+    class Meta:
+        model = Run
+        exclude = ["folder"]
+        read_only_fields = [field.name for field in Run._meta.fields if field.name not in ("name", "notes")]
+
+
+class JoinSerializer(ReasonSerializer):
+    other = VisibleRelation(queryset=Run.objects.all())
+
+
+class RunViewSet(Correctable, RecordViewSet):
+    """Tests, each computed from one or more data files. `status` is that of the latest job on it."""
+
+    queryset = Run.objects.select_related("job", "cell__cell_type")
+    serializer_class = RunSerializer
+    filterset_class = RunFilters
+
+    @answers_file("application/vnd.apache.parquet")
+    @action(detail=True)
+    def series(self, request: Request, **kwargs: Any) -> HttpResponseBase:
+        """Every record, as Parquet."""
+        return series_download(self.get_object())
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(detail=True)
+    def steps(self, request: Request, **kwargs: Any) -> Response:
+        """The steps of a time series, in pages."""
+        return self._page_of("steps", Run.Kind.TIMESERIES)
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(detail=True)
+    def points(self, request: Request, **kwargs: Any) -> Response:
+        """The points of an impedance spectrum, in pages."""
+        return self._page_of("series", Run.Kind.EIS)
+
+    def _page_of(self, table: str, kind: str) -> Response:
+        run = self.get_object()
+        rows: Any = stored_table(run, table).to_dicts() if run.kind == kind else []
+        return self.get_paginated_response(self.paginate_queryset(rows))
+
+    @extend_schema(request=ReasonSerializer, responses={QUEUED: RunSerializer})
+    @action(detail=True, methods=["post"])
+    def recompute(self, request: Request, **kwargs: Any) -> Response:
+        """Read the original files again. Values that change stay in the history."""
+        return self.answer(recompute(self.user, self.changeable(), **self.given(ReasonSerializer)), QUEUED)
+
+    @extend_schema(request=JoinSerializer, responses={QUEUED: RunSerializer})
+    @action(detail=True, methods=["post"])
+    def join(self, request: Request, **kwargs: Any) -> Response:
+        """Take in the files of another run of the same test."""
+        return self.answer(join_runs(self.user, self.changeable(), **self.given(JoinSerializer)), QUEUED)
+
+
+class CycleSerializer(RecordSerializer):
+    class Meta:
+        model = Cycle
+        fields = "__all__"
+
+
+class CycleViewSet(ReadOnlyViewSet):
+    """The cycles of the runs that are not voided."""
+
+    queryset = Cycle.objects.filter(run__voided_at=None)
+    serializer_class = CycleSerializer
+    filterset_class = CycleFilters
+
+
+class PulseSerializer(RecordSerializer):
+    class Meta:
+        model = Pulse
+        fields = "__all__"
+
+
+class PulseViewSet(ReadOnlyViewSet):
+    """The pulses of the runs that are not voided."""
+
+    queryset = Pulse.objects.filter(run__voided_at=None)
+    serializer_class = PulseSerializer
+    filterset_class = PulseFilters

@@ -1,0 +1,116 @@
+"""The plots of runs, for pages and PDFs alike."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from cells.models import Cell
+from cyclerdata.thinning import window
+from lims.figures import Axis, Figure, Panel, Trace
+from lims.files.operations import local_path
+from lims.numbers import prefixed
+from protocols.runs.downloads import stored_table
+from protocols.runs.models import Cycle, Run
+from protocols.runs.models.runs import CHRONOLOGICAL
+
+MAIN_CHANNELS = ("voltage_v", "current_a", "temperature_c")
+MOST_CHANNELS = 24
+
+
+def time_unit(run: Run) -> tuple[int, str]:
+    """Seconds per unit, and the unit."""
+    duration_s = run.duration_s or 0
+    return (3600, "h") if duration_s > 7200 else (60, "min") if duration_s > 600 else (1, "s")
+
+
+def default_columns(run: Run) -> list[str]:
+    columns = [channel["column"] for channel in run.channels]
+    main = [column for column in columns if column in MAIN_CHANNELS]
+    return main if "current_a" in main else columns[:6]
+
+
+def thinned(
+    run: Run,
+    columns: Sequence[str],
+    start_s: float | None = None,
+    end_s: float | None = None,
+    buckets: int = 1000,
+) -> dict[str, tuple[list[float], list[float]]]:
+    with local_path(run.stored("series")) as series, local_path(run.stored("overview")) as overview:
+        return window(series, overview, columns, start_s=start_s, end_s=end_s, buckets=buckets)
+
+
+def series_figure(
+    run: Run, columns: Sequence[str] = (), start_s: float | None = None, end_s: float | None = None
+) -> Figure:
+    """Channels of one unit share a panel."""
+    wanted = [name for name in columns if any(name == c["column"] for c in run.channels)] or default_columns(
+        run
+    )
+    channels = [channel for channel in run.channels if channel["column"] in wanted][:MOST_CHANNELS]
+    points = thinned(run, [channel["column"] for channel in channels], start_s, end_s)
+    seconds, unit = time_unit(run)
+    groups: dict[str, list[dict[str, str]]] = {}
+    for channel in channels:
+        groups.setdefault(channel["unit"] or channel["column"], []).append(channel)
+    panels = []
+    for group in groups.values():
+        size = max((abs(value) for channel in group for value in points[channel["column"]][1]), default=0)
+        factor, y_unit = prefixed(size, group[0]["unit"])
+        traces = []
+        for channel in group:
+            times, values = points[channel["column"]]
+            x, y = [time / seconds for time in times], [value * factor for value in values]
+            traces.append(Trace(channel["label"], x, y, series=channels.index(channel)))
+        label = group[0]["label"] if len(group) == 1 or group[0]["column"] in MAIN_CHANNELS else "Channels"
+        panels.append(Panel(Axis(label, y_unit, least_span=2 if y_unit == "°C" else 0), traces))
+    return Figure(Axis("Test time", unit), panels)
+
+
+def nyquist_figure(run: Run) -> Figure:
+    points = stored_table(run, "series")
+    factor, unit = prefixed(points.select(pl.col("re_ohm").abs().max()).item() or 0, "Ω")
+    traces = [
+        Trace(
+            f"Sweep {sweep['sweep'][0]}",
+            list(sweep["re_ohm"] * factor),
+            list(-sweep["im_ohm"] * factor),
+            "joined",
+            n,
+        )
+        for n, sweep in enumerate(points.partition_by("sweep", maintain_order=True))
+    ]
+    return Figure(Axis("Re Z", unit), [Panel(Axis("−Im Z", unit), traces)], equal_axes=True)
+
+
+def run_figure(run: Run) -> Figure:
+    return nyquist_figure(run) if run.kind == Run.Kind.EIS else series_figure(run)
+
+
+def standing_runs(cell: Cell) -> list[Run]:
+    return list(cell.runs.filter(voided_at=None).select_related("job", "lab").order_by(*CHRONOLOGICAL))
+
+
+def capacity_figure(runs: Sequence[Run]) -> Figure:
+    """Cycles are counted on from run to run. An incomplete one is drawn hollow, apart from the trend."""
+    before, counted = {}, 0
+    for run in runs:
+        before[run.pk], counted = counted, counted + run.cycle_count
+    cycles = Cycle.objects.filter(run__in=runs).values_list(
+        "run", "number", "complete", "discharge_ah", "charge_ah"
+    )
+    rows = sorted((before[run] + number, *rest) for run, number, *rest in cycles)
+    largest = max((max(row[2] or 0, row[3] or 0) for row in rows), default=0)
+    factor, unit = prefixed(largest, "Ah")
+    traces = []
+    for complete in (True, False):
+        for series, name in enumerate(("Discharge", "Charge")):
+            chosen = [
+                (row[0], row[2 + series] * factor) for row in rows if row[1] == complete and row[2 + series]
+            ]
+            if chosen:
+                x, y = zip(*chosen, strict=True)
+                label = name if complete else f"{name}, incomplete cycle"
+                traces.append(Trace(label, x, y, "points" if complete else "hollow", series))
+    capacity = Axis("Capacity", unit, least_span=0.05 * largest * factor)
+    return Figure(Axis("Cycle", whole=True, least_span=2), [Panel(capacity, traces)])

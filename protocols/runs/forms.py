@@ -1,0 +1,133 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from cells.models import Cell
+from cyclerdata.mapping import ROLES
+from cyclerdata.preview import TablePreview
+from lims.pages.fields import FilesField
+from lims.pages.forms import PageForm, RecordForm
+from lims.pages.views.editing import ReasonForm
+from protocols.runs.models import DataFile, Run
+
+
+class UploadForm(PageForm):
+    files = FilesField(
+        label="Cycler files", help_text="The format is recognised by content. Zipped or gzipped is fine."
+    )
+    run = forms.ModelChoiceField(
+        Run.objects.filter(voided_at=None),
+        required=False,
+        label="Continues the run",
+        empty_label="Decide from the file",
+    )
+    instrument = forms.CharField(max_length=100, required=False, help_text="Picks its saved column mapping.")
+    one_test = forms.BooleanField(required=False, label="These files are parts of one test")
+
+    def __init__(self, *args: Any, record: Cell, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.narrow("run", cell=record)
+
+
+class MoveForm(ReasonForm):
+    cell = forms.CharField(max_length=100, help_text="Type or scan any of its IDs.")
+    field_order = ["cell"]
+
+    def __init__(self, *args: Any, record: DataFile, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.project = record.project
+        if record.cell is None:
+            del self.fields["reason"]
+
+    def clean_cell(self) -> Cell:
+        label = self.cleaned_data["cell"]
+        named = list(Cell.objects.visible_to(self.user).filter(project=self.project).labelled(label)[:5])
+        named = [cell for cell in named if cell.serial.lower() == label.lower()] or named
+        if not named:
+            raise ValidationError(f"{self.project} has no cell with the ID “{label}”.")
+        if len(named) > 1:
+            raise ValidationError(
+                f"“{label}” names several cells; give the serial: {', '.join(map(str, named))}."
+            )
+        return named[0]
+
+
+class RunForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Run
+        fields = ["name", "notes"]
+
+
+class JoinForm(ReasonForm):
+    other = forms.ModelChoiceField(Run.objects.filter(voided_at=None), label="Run to take in")
+    field_order = ["other"]
+
+    def __init__(self, *args: Any, record: Run, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.narrow("other", pk__in=record.cell.runs.exclude(pk=record.pk))
+
+
+def _meanings() -> list[tuple[str, Any]]:
+    choices: list[tuple[str, Any]] = [("", "Leave out"), ("auxiliary ", "Auxiliary channel")]
+    for name, role in ROLES.items():
+        if role.units:
+            choices.append(
+                (role.label, [(f"{name} {unit}", f"{role.label} in {unit}") for unit in role.units])
+            )
+    return choices
+
+
+class MappingForm(PageForm):
+    discharge_sign = forms.ChoiceField(
+        label="Discharge current in the file",
+        choices=[("", "There is no current"), ("negative", "is negative"), ("positive", "is positive")],
+        required=False,
+    )
+    instrument = forms.CharField(
+        label="Save for the instrument",
+        max_length=100,
+        required=False,
+        help_text="Name it, and your lab's other files with these headings are read the same way.",
+    )
+
+    def __init__(self, *args: Any, record: DataFile, table: TablePreview, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.table = table
+        known = {name: vars(column) for name, column in table.suggested.items()}
+        if record.mapping:
+            known = {column["source"]: column for column in record.mapping["columns"]}
+            self.initial["discharge_sign"] = record.mapping["discharge_sign"]
+        self.initial["instrument"] = record.instrument
+        for index, name in enumerate(table.columns):
+            meaning = forms.ChoiceField(choices=_meanings(), required=False)
+            unit = forms.CharField(max_length=20, required=False)
+            meaning.widget.attrs["aria-label"], unit.widget.attrs["aria-label"] = (
+                f"Meaning of {name}",
+                f"Unit of {name}",
+            )
+            self.fields[f"meaning_{index}"], self.fields[f"unit_{index}"] = meaning, unit
+            if (column := known.get(name)) and column["role"] == "auxiliary":
+                meaning.initial, unit.initial = "auxiliary ", column["unit"]
+            elif column:
+                meaning.initial = f"{column['role']} {column['unit']}"
+
+    def rows(self) -> list[tuple[str, list[str], forms.BoundField, forms.BoundField]]:
+        return [
+            (
+                name,
+                [row[i] for row in self.table.rows[:5] if i < len(row)],
+                self[f"meaning_{i}"],
+                self[f"unit_{i}"],
+            )
+            for i, name in enumerate(self.table.columns)
+        ]
+
+    def clean(self) -> dict[str, Any]:
+        given, columns = self.cleaned_data, []
+        for index, name in enumerate(self.table.columns):
+            if meaning := given.get(f"meaning_{index}"):
+                role, unit = meaning.split(" ", 1)
+                columns.append({"source": name, "role": role, "unit": unit or given.get(f"unit_{index}", "")})
+        mapping = {"columns": columns, "discharge_sign": given.get("discharge_sign")}
+        return {"mapping": mapping, "instrument": given.get("instrument", "")}

@@ -1,0 +1,150 @@
+from typing import ClassVar, Self
+
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models.functions import Lower
+from django.urls import reverse
+
+from cells.models import Cell
+from lims.accounts.models import User
+from lims.files.models import StoredFile
+from lims.jobs.models import Job
+from lims.projects.models import Lab, Project
+from lims.records.models import STANDING, Record, RecordQuerySet, VoidableRecord, with_history
+from protocols.runs.models.runs import Run
+
+
+class DataFileQuerySet(RecordQuerySet["DataFile"]):
+    def standing(self) -> Self:
+        return self.filter(STANDING)
+
+    def current(self) -> Self:
+        """Without the states that a longer file has replaced."""
+        return self.filter(STANDING, superseded_by=None)
+
+
+@with_history(exclude=["job", "records_digest", "columns", "needs_mapping"])
+class DataFile(VoidableRecord):
+    """A file as it was received. Without a cell, it waits in the inbox."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="data_files")
+    cell = models.ForeignKey(Cell, models.PROTECT, null=True, blank=True, related_name="data_files")
+    lab = models.ForeignKey(Lab, models.PROTECT, null=True, blank=True, related_name="+")
+    name = models.CharField(max_length=255)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name="SHA-256")
+    job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
+    instrument = models.CharField(max_length=100, blank=True, help_text="Picks its saved column mapping.")
+    cell_label = models.CharField("cell ID given", max_length=100, blank=True)
+
+    run = models.ForeignKey(Run, models.PROTECT, null=True, blank=True, related_name="files")
+    continues = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="continuations",
+        verbose_name="same test as",
+    )
+    stands_alone = models.BooleanField(default=False, help_text="Never joined to another file unasked.")
+    superseded_by = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="earlier_states"
+    )
+
+    mapping = models.JSONField("column mapping", null=True, blank=True)
+    needs_mapping = models.BooleanField(default=False)
+    columns = models.JSONField(default=list, blank=True)  # the headings of a table that needs a mapping
+    summary = models.JSONField(null=True, blank=True)  # of this file alone
+    records_digest = models.CharField(max_length=64, blank=True)
+
+    objects: ClassVar[DataFileQuerySet] = DataFileQuerySet.as_manager()  # type: ignore[assignment]
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["cell", "file"],
+                condition=STANDING,
+                name="data_file_once_per_cell",
+                violation_error_message="That cell has this file already.",
+            ),
+            models.CheckConstraint(
+                name="data_file_run_needs_cell", condition=models.Q(run=None) | models.Q(cell__isnull=False)
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("data-file", args=[self.pk])
+
+    def authorise_change(self, user: User) -> None:
+        self.project.require_staff(user, self.lab)
+
+    def on_other_cells(self) -> DataFileQuerySet:
+        """The same bytes, attached elsewhere in the project."""
+        same = DataFile.objects.standing().filter(
+            project=self.project_id, file=self.file_id, cell__isnull=False
+        )
+        return same.exclude(pk=self.pk).select_related("cell")
+
+
+@with_history()
+class InstrumentMapping(VoidableRecord):
+    """How to read an instrument's tables. It applies to a lab's files whose headings are exactly `columns`."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="mappings")
+    lab = models.ForeignKey(Lab, models.PROTECT, null=True, blank=True, related_name="+")
+    instrument = models.CharField(max_length=100)
+    columns = models.JSONField("headings")
+    mapping = models.JSONField()
+
+    class Meta:
+        verbose_name = "column mapping"
+        ordering = ["instrument"]
+        constraints = [
+            models.UniqueConstraint(
+                "project", "lab", Lower("instrument"), condition=STANDING, name="mapping_instrument_unique"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.instrument
+
+    def get_absolute_url(self) -> str:
+        return reverse("mapping", args=[self.pk])
+
+    def authorise_change(self, user: User) -> None:
+        self.project.require_staff(user, self.lab)
+
+
+class Upload(Record):
+    """A file on its way from a test PC, in parts. The first `received` bytes are here."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=255)
+    size = models.PositiveBigIntegerField()
+    sha256 = models.CharField("SHA-256", max_length=64)
+    cell_label = models.CharField(max_length=100, blank=True, help_text="Any ID of the cell, if known.")
+    instrument = models.CharField(max_length=100, blank=True)
+    base = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
+    received = models.PositiveBigIntegerField(default=0)
+    part_offsets = ArrayField(models.PositiveBigIntegerField(), default=list, blank=True)
+    data_file = models.ForeignKey(DataFile, models.PROTECT, null=True, blank=True, related_name="+")
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["created_by", "name"], name="upload_by_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def visibility(cls, user: User) -> models.Q:
+        return super().visibility(user) & models.Q(created_by=user)
+
+    def authorise_change(self, user: User) -> None:
+        self.project.require_staff(user)
+
+    def part_name(self, offset: int) -> str:
+        return f"parts/{self.pk}-{offset}"

@@ -1,0 +1,153 @@
+from typing import Any
+
+import pghistory
+from django.db import models
+from django.db.models.functions import Coalesce
+from django.urls import reverse
+
+from cells.flags import Flag
+from cells.models import Cell
+from lims.accounts.models import User
+from lims.jobs.models import Job
+from lims.projects.models import Lab, Project
+from lims.records.fields import Quantity
+from lims.records.models import M, RecordQuerySet, VoidableRecord, with_history
+from protocols.runs.plausibility import mismatches
+
+CHRONOLOGICAL = (Coalesce("started_at", "created_at"), "id")
+
+
+@with_history(exclude=["job", "folder", "channels"])
+class Run(VoidableRecord):
+    """One test of one cell, as computed from the files in `sources`."""
+
+    class Kind(models.TextChoices):
+        TIMESERIES = "timeseries", "Time series"
+        EIS = "eis", "Impedance spectrum"
+
+    cell = models.ForeignKey(Cell, models.PROTECT, related_name="runs")
+    lab = models.ForeignKey(Lab, models.PROTECT, null=True, blank=True, related_name="+")
+    name = models.CharField(max_length=255)
+    notes = models.TextField(blank=True, max_length=10_000)
+    job = models.ForeignKey(Job, models.PROTECT, related_name="+", help_text="The latest to work on it.")
+
+    kind = models.CharField(max_length=12, choices=Kind)
+    format = models.CharField(max_length=40)
+    format_label = models.CharField("format name", max_length=100)
+    started_at = models.DateTimeField("started", null=True, blank=True)
+    rows = models.PositiveBigIntegerField("records")
+    start_s = Quantity("first test time", unit="s", signed=True)
+    duration_s = Quantity("duration", unit="s")
+    voltage_min_v = Quantity("lowest voltage", unit="V")
+    voltage_max_v = Quantity("highest voltage", unit="V")
+    temperature_max_c = Quantity("highest temperature", unit="°C")
+    charge_ah = Quantity("charge", unit="Ah")
+    discharge_ah = Quantity("discharge", unit="Ah")
+    charge_wh = Quantity("charge energy", unit="Wh")
+    discharge_wh = Quantity("discharge energy", unit="Wh")
+    largest_step_ah = Quantity("largest step", unit="Ah")
+    largest_step_span_v = Quantity("voltage span of the largest step", unit="V")
+    cycle_count = models.PositiveIntegerField("cycles", default=0)
+    pulse_count = models.PositiveIntegerField("pulses", default=0)
+    warnings = models.JSONField(default=list, blank=True)
+    metadata = models.JSONField("file header", default=dict, blank=True)
+    channels = models.JSONField(default=list, blank=True)  # [{column, label, unit}]
+
+    sources = models.JSONField(default=list)  # [{name, sha256}]
+    method = models.JSONField(default=dict, blank=True)
+    software_version = models.CharField(max_length=40)
+    folder = models.CharField(max_length=60)  # in the storage, with the Parquet files
+
+    project_path = "cell__project"
+    correction_needs_reason = False
+    history_includes = ("cycles", "pulses")
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.pk])
+
+    @property
+    def project(self) -> Project:
+        return self.cell.project
+
+    def authorise_change(self, user: User) -> None:
+        self.project.require_staff(user, self.lab)
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        """People edit only the words; the numbers are the file's, however odd."""
+        super().clean_fields(
+            [field.name for field in self._meta.fields if field.name not in ("name", "notes")]
+        )
+
+    def stored(self, table: str) -> str:
+        """The storage name of "series", "overview" or "steps"."""
+        return f"{self.folder}/{table}.parquet"
+
+    @property
+    def flags(self) -> list[Flag]:
+        return mismatches(self)
+
+
+def _replaced_rows(model: type[M]) -> type[M]:
+    """A run has thousands of these, so the history keeps a row only once it is replaced."""
+    return with_history(pghistory.UpdateEvent(row=pghistory.Old), pghistory.DeleteEvent(), erasable=True)(
+        model
+    )
+
+
+class Stretch(models.Model):
+    """A part of a run. `first_row` and `last_row` are its records in the series, counted from 1."""
+
+    number = models.PositiveIntegerField()
+    start_s = Quantity("start", unit="s")
+    duration_s = Quantity("duration", unit="s")
+    first_row = models.PositiveBigIntegerField()
+    last_row = models.PositiveBigIntegerField()
+
+    objects = RecordQuerySet.as_manager()
+
+    history_key = ("number",)
+    history_keeps_replaced_rows = True
+
+    class Meta:
+        abstract = True
+        ordering = ["run_id", "number"]
+        constraints = [models.UniqueConstraint(fields=["run", "number"], name="%(class)s_number_unique")]
+
+    def __str__(self) -> str:
+        return f"{self._meta.verbose_name} {self.number}"
+
+    @classmethod
+    def visibility(cls, user: User) -> models.Q:
+        return models.Q(run__in=Run.objects.visible_to(user))
+
+
+@_replaced_rows
+class Cycle(Stretch):
+    run = models.ForeignKey(Run, models.PROTECT, related_name="cycles", db_index=False)
+    vendor_cycle = Quantity("cycler's number", unit="")
+    charge_ah = Quantity("charge", unit="Ah")
+    discharge_ah = Quantity("discharge", unit="Ah")
+    charge_wh = Quantity("charge energy", unit="Wh")
+    discharge_wh = Quantity("discharge energy", unit="Wh")
+    coulombic_efficiency = Quantity(unit="", help_text="A fraction.")
+    energy_efficiency = Quantity(unit="", help_text="A fraction.")
+    temperature_max_c = Quantity("highest temperature", unit="°C")
+    complete = models.BooleanField()
+
+
+@_replaced_rows
+class Pulse(Stretch):
+    run = models.ForeignKey(Run, models.PROTECT, related_name="pulses", db_index=False)
+    current_a = Quantity("current", unit="A")
+    u0_v = Quantity("voltage before", unit="V")
+    u_end_v = Quantity("voltage at the end", unit="V")
+    resistance_ohm = Quantity("resistance", unit="Ω")
+    power_w = Quantity("power", unit="W")
+    temperature_c = Quantity("temperature", unit="°C")
+    voltage_limited = models.BooleanField()

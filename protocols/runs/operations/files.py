@@ -1,0 +1,205 @@
+"""Receiving data files, and correcting where they belong."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.files import File
+
+from cells.models import Cell
+from cyclerdata.limits import size_text
+from lims.accounts.models import User
+from lims.files.models import StoredFile
+from lims.files.operations import store
+from lims.jobs.models import Status
+from lims.jobs.operations import enqueue
+from lims.locks import lock_until_commit
+from lims.projects.models import Project
+from lims.records.operations import acting, create, locked, refuse_void, required_reason, void
+from protocols.runs.importing.files import current_files, retire
+from protocols.runs.models import DataFile, Run
+from protocols.runs.operations.runs import queue_rebuild
+
+
+def results_lock(project_id: int, cell_id: int | None) -> str:
+    """Held by whatever computes, moves or reports a cell's results."""
+    return f"results of cell {cell_id}" if cell_id else f"inbox of project {project_id}"
+
+
+def cell_named(user: User, project: Project, label: str) -> Cell | None:
+    """The one cell of the project with this ID, if the user may add data to it."""
+    named = list(Cell.objects.filter(project=project).labelled(label)[:2])
+    return named[0] if len(named) == 1 and named[0].changeable_by(user) else None
+
+
+def check_size(size: int, name: str, field: str) -> None:
+    if size > settings.MAX_UPLOAD_BYTES:
+        limit = size_text(settings.MAX_UPLOAD_BYTES)
+        raise ValidationError({field: f"“{name}” has {size_text(size)}; a file can have at most {limit}."})
+
+
+def upload_file(
+    user: User,
+    file: File[Any],
+    cell: Cell | None = None,
+    project: Project | None = None,
+    run: Run | None = None,
+    instrument: str = "",
+    continues: DataFile | None = None,
+) -> DataFile:
+    """Without a cell, the file goes to the cell that its header names, or else to the project's inbox."""
+    cell = cell or (run.cell if run else None)
+    if cell:
+        if project and project != cell.project:
+            raise ValidationError({"cell": f"{cell} is not a cell of {project}."})
+        project = cell.project
+        cell.authorise_change(user)
+        refuse_void(cell)
+    elif project:
+        project.require_staff(user)
+    else:
+        raise ValidationError({"cell": "Name the cell, or the project whose inbox takes the file."})
+    if run:
+        run.authorise_change(user)
+        refuse_void(run)
+        if run.cell != cell:
+            raise ValidationError({"run": f"“{run}” is not a run of {cell}."})
+        continues = current_files(run)[0]
+    name = (file.name or "file")[-255:]
+    check_size(file.size, name, "file")
+    known = DataFile.objects.current().filter(project=project, **({"cell": cell} if cell else {"name": name}))
+    stored = store(file, may_extend=[other.file for other in known.select_related("file")])  # type: ignore[arg-type]
+    return receive(
+        user, project, cell, stored, name, instrument=instrument, continues=continues, follow=cell is None
+    )
+
+
+def upload_files(
+    user: User, cell: Cell, files: Sequence[File[Any]], one_test: bool = False, **values: Any
+) -> list[DataFile]:
+    received: list[DataFile] = []
+    with acting(user):
+        for file in files:
+            first = received[0] if one_test and received else None
+            received.append(upload_file(user, file, cell, continues=first, **values))
+    return received
+
+
+def receive(
+    user: User,
+    project: Project,
+    cell: Cell | None,
+    stored: StoredFile,
+    name: str,
+    *,
+    follow: bool,
+    **values: Any,
+) -> DataFile:
+    """The same bytes for the same cell make one import.
+
+    With `follow`, the cell is only a guess, and gives way to wherever people put this file's earlier state.
+    """
+    with acting(user):
+        lock_until_commit(f"receiving {stored.sha256}")
+        standing = DataFile.objects.standing().filter(project=project)
+        if follow and (before := standing.filter(file__in=stored.states(), name=name).first()):
+            followed = before.cell and (before.file == stored or before.cell.changeable_by(user))
+            cell = before.cell if followed else cell
+        same = standing.filter(file=stored)
+        if known := (same.filter(cell=cell) if cell else same).first():
+            if known.job and known.job.status == Status.FAILED and known.changeable_by(user):
+                known.continues = values.get("continues") if values.get("continues") != known else None
+                known.instrument = values.get("instrument") or known.instrument
+                known.save(update_fields=["continues", "instrument"])
+                queue_import(user, known)
+            return known
+        lab = (cell and cell.lab) or project.lab_of(user)
+        data_file = DataFile(project=project, cell=cell, lab=lab, file=stored, name=name, **values)
+        return queue_import(user, create(user, data_file))
+
+
+def queue_import(user: User, data_file: DataFile, reason: str = "") -> DataFile:
+    title = f"Import “{data_file}”"
+    data_file.job = enqueue(
+        user, data_file.project, "import-file", title, reason=reason, data_file=data_file.pk
+    )
+    data_file.save(update_fields=["job"])
+    return data_file
+
+
+def claimed(user: User, data_file: DataFile) -> DataFile:
+    """The file, locked, once no job is at work on its cell's results."""
+    data_file.authorise_change(user)
+    if not lock_until_commit(results_lock(data_file.project_id, data_file.cell_id), wait=False):
+        raise ValidationError("A job is working on this cell's results; try again when it has finished.")
+    cell_id, data_file = data_file.cell_id, locked(data_file)
+    if data_file.cell_id != cell_id:
+        raise ValidationError(f"This file has just been moved to {data_file.cell}.")
+    refuse_void(data_file)
+    if data_file.superseded_by:
+        raise ValidationError(f"A longer file has replaced this one; use “{data_file.superseded_by}”.")
+    return data_file
+
+
+def retry_import(user: User, data_file: DataFile) -> DataFile:
+    with acting(user):
+        return queue_import(user, claimed(user, data_file))
+
+
+def move_file(user: User, data_file: DataFile, cell: Cell, reason: str = "") -> DataFile:
+    """With its earlier states. Only a file from the inbox needs no reason."""
+    with acting(user, reason.strip()):
+        data_file = claimed(user, data_file)
+        if data_file.cell:
+            required_reason(reason)
+        if cell.project != data_file.project:
+            raise ValidationError({"cell": f"{cell} is not a cell of {data_file.project}."})
+        cell.authorise_change(user)
+        refuse_void(cell)
+        states = states_of(data_file)
+        if cell.data_files.filter(voided_at=None, file__in=[state.file_id for state in states]).exists():
+            raise ValidationError({"cell": f"{cell} has this file already."})
+        return _import_afresh(user, data_file, reason, cell=cell)
+
+
+def separate_file(user: User, data_file: DataFile, reason: str) -> DataFile:
+    """Make a run of its own of a file that was joined to others."""
+    with acting(user, reason.strip()):
+        data_file = claimed(user, data_file)
+        return _import_afresh(user, data_file, required_reason(reason), stands_alone=True)
+
+
+def void_file(user: User, data_file: DataFile, reason: str) -> DataFile:
+    with acting(user, reason.strip()):
+        data_file = claimed(user, data_file)
+        voided = [void(user, state, reason) for state in states_of(data_file)]
+        _carry_on_without(user, data_file.run, reason)
+    return voided[0]
+
+
+def states_of(data_file: DataFile) -> list[DataFile]:
+    """The file, then the states that it replaced."""
+    replaced = DataFile.objects.standing().filter(project=data_file.project, cell=data_file.cell)
+    earlier: dict[int | None, list[DataFile]] = {}
+    for state in replaced.exclude(superseded_by=None).select_related("file"):
+        earlier.setdefault(state.superseded_by_id, []).append(state)
+    states = [data_file]
+    for state in states:
+        states += earlier.get(state.pk, [])
+    return states
+
+
+def _import_afresh(user: User, data_file: DataFile, reason: str, **changes: Any) -> DataFile:
+    states = [state.pk for state in states_of(data_file)]
+    DataFile.objects.filter(continues__in=states).update(continues=None)
+    DataFile.objects.filter(pk__in=states).update(run=None, continues=None, **changes)
+    _carry_on_without(user, data_file.run, reason)
+    return queue_import(user, locked(data_file), reason)
+
+
+def _carry_on_without(user: User, run: Run | None, reason: str) -> None:
+    if run and current_files(run):
+        queue_rebuild(user, run, reason)
+    elif run:
+        retire(run, reason)

@@ -1,0 +1,44 @@
+"""Plausible numbers can belong to another cell, so a run is compared with the cell's type."""
+
+from typing import TYPE_CHECKING
+
+from cells.flags import Flag
+from lims.numbers import quantity
+
+if TYPE_CHECKING:
+    from protocols.runs.models import Run
+
+VOLTAGE_MARGIN_V = 0.05  # cyclers overshoot their limits a little
+MOST_CAPACITY = 1.3  # of the nominal capacity
+LEAST_CAPACITY = 0.5
+FULL_SWEEP = 0.7  # of the voltage window
+
+
+def mismatches(run: "Run") -> list[Flag]:
+    cell_type, flags = run.cell.cell_type, []
+
+    def beyond(field: str, limit: float | None, sign: int, margin: float, unit: str) -> None:
+        value = getattr(run, field)
+        if value is not None and limit is not None and (value - limit) * sign > margin:
+            message = (
+                f"The {field.split('_')[0]} reaches {quantity(value, unit)}, {quantity(abs(value - limit), unit, 3)} "
+                f"{'above the maximum' if sign > 0 else 'below the minimum'} of {cell_type}."
+            )
+            flags.append(Flag(code="outside_limits", field=field, message=message))
+
+    beyond("voltage_max_v", cell_type.voltage_max_v, 1, VOLTAGE_MARGIN_V, "V")
+    beyond("voltage_min_v", cell_type.voltage_min_v, -1, VOLTAGE_MARGIN_V, "V")
+    beyond("temperature_max_c", cell_type.temperature_max_c, 1, 0, "°C")
+
+    if run.largest_step_ah is not None:
+        share = run.largest_step_ah / cell_type.nominal_capacity_ah
+        window_v = cell_type.voltage_max_v - cell_type.voltage_min_v
+        swept = (run.largest_step_span_v or 0) >= FULL_SWEEP * window_v
+        if share > MOST_CAPACITY or (swept and share < LEAST_CAPACITY):
+            step = "One step moves" if share > 1 else "A step across the voltage window moves only"
+            message = (
+                f"{step} {quantity(run.largest_step_ah, 'Ah')}, {quantity(share * 100, '%', 2)} of the nominal "
+                f"capacity of {cell_type}. Check that the file is this cell's."
+            )
+            flags.append(Flag(code="capacity_mismatch", field="largest_step_ah", message=message))
+    return flags

@@ -1,0 +1,38 @@
+from typing import Any
+
+from django import template
+from django.db.models import QuerySet
+
+from cells.models import Cell
+from lims.jobs.models import Status
+from protocols.runs import figures, timeline
+from protocols.runs.models import DataFile, Run
+from protocols.runs.tables import CycleTable, PulseTable, sized_for
+
+PANEL_ROWS = 200
+
+register = template.Library()
+register.filter("outline", timeline.outline)
+register.filter("standing_runs", figures.standing_runs)
+register.filter("default_columns", figures.default_columns)
+
+
+@register.filter
+def unfinished_files(cell: Cell) -> QuerySet[DataFile]:
+    return DataFile.objects.current().filter(cell=cell).exclude(job__status=Status.DONE).select_related("job")
+
+
+@register.filter
+def have_cycles(runs: list[Run]) -> bool:
+    return any(run.cycle_count for run in runs)
+
+
+@register.filter
+def first_rows(run: Run, part: str) -> Any:
+    """The start of a run's "cycles" or "pulses", as a table."""
+    table_class = {"cycles": CycleTable, "pulses": PulseTable}[part]
+    table = table_class(
+        list(getattr(run, part).all()[:PANEL_ROWS]), orderable=False, **sized_for(run, table_class)
+    )
+    table.tall = True
+    return table

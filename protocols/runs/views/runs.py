@@ -1,0 +1,129 @@
+import math
+from typing import Any
+
+from django.core.exceptions import BadRequest
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponseBase, JsonResponse
+
+from cells.models import Cell
+from lims.figures.screen import for_plotly
+from lims.pages.export import export
+from lims.pages.views import ActionPage, DetailPage, EditPage, ListPage, RecordView
+from lims.pages.views.editing import ReasonForm
+from protocols.runs import figures, forms, tables
+from protocols.runs.downloads import series_download, stored_table
+from protocols.runs.models import Run
+from protocols.runs.operations.runs import join_runs, recompute
+
+RUNS = Run.objects.select_related("cell__cell_type", "cell__project", "job")
+
+
+class RunList(ListPage):
+    queryset = RUNS
+    table_class = tables.RunTable
+    filterset_class = tables.RunFilters
+    when_empty = "Each imported cycler file makes or extends a run."
+
+
+class RunDetail(DetailPage):
+    queryset = RUNS
+    template_name = "runs/run.html"
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(run=self.record, **context)
+
+
+class RunPanel(RunDetail):
+    """Loaded when a run is unfolded on its cell's page."""
+
+    template_name = "runs/_results.html"
+
+
+class RunEdit(EditPage):
+    model = Run
+    form_class = forms.RunForm
+
+
+class RunRecompute(ActionPage):
+    model = Run
+    form_class = ReasonForm
+    title = "Recompute “{record}”"
+    explanation = "Reads the original files again with this version of Cellbook. Values that change stay in the history."
+    submit, done = "Recompute", "Queued."
+    operation = recompute
+
+
+class RunJoin(ActionPage):
+    model = Run
+    form_class = forms.JoinForm
+    form_takes_record = True
+    title = "Join another run to “{record}”"
+    explanation = "For one test that was saved in several files. Records that both hold count once."
+    submit, done = "Join", "Queued."
+    operation = join_runs
+
+
+class CycleList(ListPage):
+    model = Run
+    part = "cycles"
+    table_class: Any = tables.CycleTable
+    filterset_class: Any = tables.CycleFilters
+    when_empty = "This run has none."
+
+    def rows(self) -> QuerySet[Any]:
+        return getattr(self.record, self.part).all()  # type: ignore[no-any-return]
+
+    def table_options(self) -> dict[str, Any]:
+        return tables.sized_for(self.record, self.table_class)
+
+
+class PulseList(CycleList):
+    part = "pulses"
+    table_class = tables.PulseTable
+    filterset_class = tables.PulseFilters
+
+
+class StepExport(RecordView):
+    model = Run
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        if self.record.kind != Run.Kind.TIMESERIES:
+            raise Http404
+        steps = stored_table(self.record, "steps")
+        return export([steps.columns, *steps.iter_rows()], f"{self.record} steps", "csv")
+
+
+class SeriesDownload(RecordView):
+    model = Run
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return series_download(self.record)
+
+
+class RunFigure(RecordView):
+    model = Run
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> JsonResponse:
+        run = self.record
+        if run.kind == Run.Kind.EIS:
+            return JsonResponse(for_plotly(figures.nyquist_figure(run)))
+        figure = figures.series_figure(
+            run, request.GET.getlist("column"), self._time("start_s"), self._time("end_s")
+        )
+        return JsonResponse(for_plotly(figure) | {"seconds_per_unit": figures.time_unit(run)[0]})
+
+    def _time(self, name: str) -> float | None:
+        try:
+            value = float(self.request.GET[name]) if name in self.request.GET else None
+        except ValueError:
+            value = math.nan
+        if value is not None and not math.isfinite(value):
+            raise BadRequest(f"{name} must be a number of seconds.")
+        return value
+
+
+class CapacityFigure(RecordView):
+    model = Cell
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> JsonResponse:
+        return JsonResponse(for_plotly(figures.capacity_figure(figures.standing_runs(self.record))))
