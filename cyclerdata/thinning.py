@@ -60,46 +60,41 @@ def window(
     end_s: float | None = None,
     buckets: int = 1000,
 ) -> dict[str, tuple[list[float], list[float]]]:
-    """Times and values for each column: real records, among them the extremes of each of `buckets` spans.
+    """Times and values for each column: real records, the lowest and highest for each of `buckets` spans.
 
     The records just outside the window come too, so that a line reaches the edges of the plot.
     """
     if buckets < 1:
         raise ValueError("A window needs at least one bucket.")
-    index = _scan(overview).filter(pl.col("scale") == 0).select("time_s", "value").collect()
-    marks, rows = index["time_s"].to_numpy(), index["value"].to_numpy().astype(int)
+    records, points = _scan(series).select("time_s", *dict.fromkeys(columns)), _scan(overview)
+    index = points.filter(pl.col("scale") == 0).select("time_s", "value").collect()
+    marks, rows = index["time_s"].to_numpy(), index["value"].to_numpy()
     start = marks[0] if start_s is None else max(start_s, marks[0])
     end = marks[-1] if end_s is None else min(end_s, marks[-1])
     if not start <= end:
         return {column: ([], []) for column in columns}
     low = int(rows[max(np.searchsorted(marks, start) - 1, 0)])
     high = int(rows[min(np.searchsorted(marks, end, side="right"), len(rows) - 1)]) + 1
-    scale = max((scale for scale in _SCALES if (high - low) // scale >= 2 * buckets), default=0)
+    scale = max((scale for scale in _SCALES if (high - low) // scale >= buckets), default=0)
+    # A stretch that straddles an edge may have its extreme outside the window, so the edges are read in full.
+    reach = scale + _INDEX_ROWS
+    if not scale or high - low < 4 * reach:
+        frame = records.slice(low, high - low).collect()
+        times = frame["time_s"].to_numpy()
+        return {column: _thin(times, frame[column].to_numpy(), start, end, buckets) for column in columns}
 
-    def raw(first: int, stop: int) -> pl.DataFrame:
-        return _scan(series).select("time_s", *dict.fromkeys(columns)).slice(first, stop - first).collect()
-
-    if not scale:
-        edges, middle = [raw(low, high)], None
-    else:
-        # A stretch that straddles an edge may have its extreme outside, so the edges are read in full.
-        reach = max(scale, _INDEX_ROWS) + _INDEX_ROWS
-        edges = [raw(low, low + reach)] if start > marks[0] else []
-        edges += [raw(max(high - reach, low), high)] if end < marks[-1] else []
-        wanted = (pl.col("scale") == scale) & pl.col("column").is_in(list(columns))
-        middle = _scan(overview).filter(wanted & pl.col("time_s").is_between(start, end)).collect()
-    points = {}
+    wanted = (pl.col("scale") == scale) & pl.col("column").is_in(list(columns))
+    left = records.slice(low, reach if start > marks[0] else 0).collect()
+    right = records.slice(high - reach, reach if end < marks[-1] else 0).collect()
+    middle = points.filter(wanted & pl.col("time_s").is_between(start, end)).collect()
+    inner = (left["time_s"][-1] if left.height else start, right["time_s"][0] if right.height else end)
+    thinned = {}
     for column in columns:
-        parts = [edge.select("time_s", value=pl.col(column).cast(pl.Float64)) for edge in edges]
-        if middle is not None:
-            parts.insert(
-                int(start > marks[0]), middle.filter(pl.col("column") == column).select("time_s", "value")
-            )
-        frame = pl.concat(parts).drop_nulls()
-        if middle is not None and edges:
-            frame = frame.unique(maintain_order=True).sort("time_s", maintain_order=True)
-        points[column] = _thin(frame["time_s"].to_numpy(), frame["value"].to_numpy(), start, end, buckets)
-    return points
+        between = middle.filter((middle["column"] == column) & middle["time_s"].is_between(*inner))
+        times = np.concatenate([part["time_s"].to_numpy() for part in (left, between, right)])
+        values = np.concatenate([part.to_numpy() for part in (left[column], between["value"], right[column])])
+        thinned[column] = _thin(times, values, start, end, buckets)
+    return thinned
 
 
 def _scan(path: Path) -> pl.LazyFrame:
@@ -109,6 +104,8 @@ def _scan(path: Path) -> pl.LazyFrame:
 def _thin(
     times: Array, values: Array, start: float, end: float, buckets: int
 ) -> tuple[list[float], list[float]]:
+    if (missing := np.isnan(values)).any():
+        times, values = times[~missing], values[~missing]
     shown = slice(max(np.searchsorted(times, start) - 1, 0), np.searchsorted(times, end, side="right") + 1)
     times, values = times[shown], values[shown]
     if len(times) > 2 * buckets:

@@ -33,8 +33,8 @@ _WORDS = {
     "W": "watt watts",
     "deg": "° degree degrees",
     "Hz": "hertz",
-    "Ω": "ohm ohms",
-    "mΩ": "mohm mohms milliohm",
+    "Ω": "ohm ohms o ?",
+    "mΩ": "mohm mohms milliohm mo m?",
     "µΩ": "uohm",
     "kΩ": "kohm kohms",
 }

@@ -17,9 +17,9 @@ _PLAUSIBLE_C = (-200.0, 2000.0)
 _PLACEHOLDERS = (-9999.0, -99999.0)
 _OVERLOAD = 1e30
 _SENSOR = re.compile(r"(?i)temp(?!s)|pressure|force|thickness|humidity|displacement|温度")
-_THERMOMETER = re.compile(r"(?i).*temp(?!s)|.*温度|t\d*$")
+_THERMOMETER = re.compile(r"(?i).*temp(?!s)|.*温度|t(?:\d*|env|amb|cell|surf)$")
 _DERIVED = re.compile(r"(?i).*(?:d./dt|set ?point|\bmax|\bmin\b|[tv]m(?:ax|in)|ave\.|aux\. .[tv]\b)")
-_SURROUNDINGS = re.compile(r"(?i)amb|env|chamber|circuit|cpu|oven|room|^ev")
+_SURROUNDINGS = re.compile(r"(?i)amb|env|chamber|climate|circuit|cpu|oven|room|^ev")
 _COUNTING = re.compile(r"(?:index|row|record|rec|no|n|id|datapoint|unnamed\d*)?")
 
 

@@ -43,9 +43,9 @@ COMMON_NAMES = {
     "step_time": "Step Time",
     "clock": "Date Time; Date and Time; Time Stamp; Unix Time; Real Time; Absolute Time; Date; Datum",
     "voltage": "Voltage; Cell Voltage; Terminal Voltage; Battery Voltage; Voltage Measured; Potential; "
-    "U; V; E; Ecell; Ewe; Vcell; Ucell; Volt; Volts [V]; Spannung; Tension; 电压",
+    "U; V; E; Ecell; Ewe; Vcell; Ucell; Volt; Volts [V]; WE(1).Potential; Spannung; Tension; 电压",
     "current": "Current; Cell Current; Battery Current; Current Measured; I; Icell; Amps [A]; Strom; "
-    "Courant; 电流",
+    "WE(1).Current; Courant; 电流",
     "charged": "Charge Capacity; Charging Capacity",
     "discharged": "Discharge Capacity; Discharging Capacity",
     "energy": "Charge Energy; Charging Energy",
@@ -55,7 +55,7 @@ COMMON_NAMES = {
     "re": "Re(Z); Z'; Zreal; Zre; Re; Real; Real Z; Real Part; Z1; Real Impedance; Impedance Real",
     "im": "Im(Z); Z''; Zimag; Zimg; Zim; Im; Imag; Imag Z; Imaginary; Z Imaginary; Imaginary Part; Z2; "
     "Imaginary Impedance; Impedance Imag",
-    "modulus": "|Z|; Zmod; Z Mag; Magnitude; Modulus; Impedance",
+    "modulus": "|Z|; Z; Zmod; Z Mag; Magnitude; Modulus; Impedance",
     "phase": "Phase; Phase(Z); Zphz; Phase Angle",
 }
 

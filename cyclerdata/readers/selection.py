@@ -37,6 +37,8 @@ def select(source: Source, mapping: ColumnMapping | None) -> Selection:
     selection = suggest(source)
     if not selection.is_spectrum:
         _require_series(source, selection)
+    elif not _has_impedance(selection.columns):
+        raise MappingNeededError("The table has a frequency but no Re Z and Im Z in ohms; map its columns.")
     return selection
 
 
@@ -45,6 +47,8 @@ def suggest(source: Source) -> Selection:
     table, layout = source.table, source.layout
     columns = find_columns(layout, table.headings) or _unnamed_spectrum(table)
     warnings = []
+    if "frequency" in columns and not _has_impedance(columns) and "current" not in columns:
+        return Selection({role: columns[role] for role in _IMPEDANCE if role in columns})
     if "frequency" in columns and _has_impedance(columns):
         swept = (table.sampled_numbers(columns["frequency"].index) > 0).sum()
         if swept > len(table.sample) / 2 or "current" not in columns:

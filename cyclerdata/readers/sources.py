@@ -31,6 +31,7 @@ from cyclerdata.unpacking import Member
 from cyclerdata.workspace import Workspace
 
 _PROBE_LINES = 30
+_HEADER_LINES = 400
 
 
 @dataclass(frozen=True)
@@ -45,11 +46,11 @@ class Source:
 
 def open_source(member: Member, workspace: Workspace) -> Source:
     if member.container == "text":
-        return _open_text(open_text(member.path, workspace), workspace)
+        return open_delimited(open_text(member.path, workspace), workspace)
     if member.container == "workbook":
         from cyclerdata.readers.workbooks import open_workbook
 
-        return open_workbook(member.path)
+        return open_workbook(member.path, workspace)
     medium = {"parquet": "Parquet", "access": ".res"}.get(member.container, f".{member.container}")
     try:
         if member.container == "parquet":
@@ -79,7 +80,7 @@ def find_header(rows: Sequence[Row]) -> tuple[Header, Layout] | None:
     return (header, recognise(header.headings) or PLAIN) if header else None
 
 
-def _open_text(text: Text, workspace: Workspace) -> Source:
+def open_delimited(text: Text, workspace: Workspace) -> Source:
     separator = _separator(text)
     warnings = []
     if gamry.has_tables(text):
@@ -101,12 +102,16 @@ def _open_text(text: Text, workspace: Workspace) -> Source:
 def _separator(text: Text) -> str:
     lines = [line for line in text.head[-20 * _PROBE_LINES :] if line.strip(b" \t\r;,\x00")]
     probe = [text.decode(line) for line in lines[-_PROBE_LINES:]]
-    # In a very short file the header outweighs the records, but its names show the separator.
-    for line in probe if len(text.head) < 200 else ():
+    by_records = detect_separator(probe)
+    if by_records and len(text.head) > _HEADER_LINES:
+        return by_records
+    # In a short file the header outweighs the records, but its names show the separator.
+    for line in reversed(lines):
         for separator in SEPARATORS[:3]:
-            if recognise([parse_heading(name) for name in split_line(line, separator)[:100]]):
+            cells = split_line(text.decode(line), separator)[:100]
+            if len(cells) > 2 and not is_record(cells) and recognise([parse_heading(cell) for cell in cells]):
                 return separator
-    return detect_separator(probe) or ","
+    return by_records or ","
 
 
 def _first_rows(text: Text, separator: str) -> list[Row]:
@@ -116,7 +121,7 @@ def _first_rows(text: Text, separator: str) -> list[Row]:
     for line in text.head[:MAX_TITLE_ROWS]:
         row = split_line(text.decode(line), separator)
         if sum(map(bool, row)) == 1 and "z''" in row[0].lower():  # Autolab aligns its names with spaces
-            row = re.split(r"\s{2,}", row[0])
+            row = re.split(r"\s+(?!\()", row[0])
         rows.append(row)
         if any(row):
             check_width(len(row) if is_record(row[:50]) else 0)

@@ -10,9 +10,7 @@ import polars as pl
 CODES = {"charge": -1, "rest": 0, "discharge": 1, "active": 2}
 _MODE = r"(?:c[cvpr]|cccv|cpcv|constant(?:current|voltage|power))?"
 _WORDS = {
-    "discharge": re.compile(
-        rf"d|dc|{_MODE}(?:dchg|dch|dis|dsch|dischg|discharge|discharging){_MODE}|entladen"
-    ),
+    "discharge": re.compile(rf"d|{_MODE}(?:dchg|dch|dis|dsch|dischg|discharge|discharging){_MODE}|entladen"),
     "charge": re.compile(rf"c|{_MODE}(?:chg|chrg|cha|charge|charging){_MODE}|laden"),
     "rest": re.compile(r"r|rest|pause|ocv|idle|wait|opencircuit"),
 }

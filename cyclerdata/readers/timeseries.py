@@ -48,7 +48,7 @@ def read_recording(
     witnesses = Witnesses(
         time_name=table.names[time.field.index],
         time_factor=time.seconds_per_unit,
-        clock_pace=clock.pace() if clock else None,
+        clock_pace=1.0 if time.field.parse else clock.pace() if clock else None,
         units={role: column.unit for role, column in columns.items()},
         sample=_sample(table, columns),
     )

@@ -58,7 +58,11 @@ class WallClock:
             (time, moment) for time, moment in zip(times, moments, strict=True) if moment and time is not None
         ]
         self._times = [time for time, _ in dated]
-        self._dates = _by_order([moment for _, moment in dated])
+        dates = _by_order([moment for _, moment in dated])
+        # A date without its time of day tells neither the pace nor the start.
+        self._dates = {
+            order: each for order, each in dates.items() if any(d.hour or d.minute or d.second for d in each)
+        }
 
     def pace(self) -> float | None:
         """Seconds of the clock for each unit of test time. A median, so that pauses do not count."""

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from cyclerdata.errors import MappingNeededError
+from cyclerdata.errors import MappingNeededError, ReadError
 from cyclerdata.series.records import Array, Arrays, Recording, Records
 
 # Of the largest current: less than this is not evidence of a direction.
@@ -46,6 +46,11 @@ def orient(
             recording.warnings.append(
                 f"The current's sign is the reverse of this format's, by the {witness}."
             )
+    elif one_signed and overrule and _goes_both_ways(sample, peak):
+        raise ReadError(
+            "The current has one sign in both charge and discharge, as the voltage shows, and no column "
+            "names the direction; export the file with its state column."
+        )
     else:
         _sign_by_voltage(recording, convention, _voltage_agreement(sample, peak), one_signed, overrule)
         return
@@ -128,30 +133,41 @@ def _sign_by_state(recording: Recording, usual: int, peak: float) -> None:
     )
 
 
-def _voltage_agreement(sample: Arrays, peak: float) -> float | None:
-    """From 1, if the voltage always falls under positive current, to -1; None if it hardly moves.
+def _stretches(sample: Arrays, peak: float) -> tuple[Array, Array]:
+    """For each stretch of one sign: how far the voltage fell in positive, or rose in negative; and its range.
 
-    Each stretch of one direction is measured from the record before it, so the ohmic step counts too.
+    It is measured from the record before the stretch, so that the ohmic step counts too.
     """
     voltage = sample["voltage"]
     direction = np.sign(sample["current"]) * (np.abs(sample["current"]) > _NOISE * peak)
     first = np.flatnonzero((np.diff(direction, prepend=np.nan) != 0) | ~sample["joined"])
     last = np.append(first[1:], len(voltage)) - 1
     before = voltage[first - sample["joined"][first]]
-    span = np.maximum(np.maximum.reduceat(voltage, first), before) - np.minimum(
-        np.minimum.reduceat(voltage, first), before
-    )
-    total = span[direction[first] != 0].sum()
-    if total < _LEAST_SWING_V:
+    highest = np.maximum(np.maximum.reduceat(voltage, first), before)
+    lowest = np.minimum(np.minimum.reduceat(voltage, first), before)
+    flowing = direction[first] != 0
+    return ((before - voltage[last]) * direction[first])[flowing], (highest - lowest)[flowing]
+
+
+def _goes_both_ways(sample: Arrays, peak: float) -> bool:
+    fall, span = _stretches(sample, peak)
+    lesser = min(fall[fall > 0.7 * span].sum(), -fall[-fall > 0.7 * span].sum())
+    return bool(lesser > max(0.1 * span.sum(), 20 * _LEAST_SWING_V))
+
+
+def _voltage_agreement(sample: Arrays, peak: float) -> float | None:
+    """From 1, if the voltage always falls under positive current, to -1; None if it hardly moves."""
+    fall, span = _stretches(sample, peak)
+    if span.sum() < _LEAST_SWING_V:
         return None
-    drift = float(((before - voltage[last]) * direction[first]).sum() / total)
+    drift = float(fall.sum() / span.sum())
     # In a drive cycle the voltage swings to and fro within each stretch, but follows every change of current.
     jumps = np.diff(sample["current"]) * sample["joined"][1:]
-    responses = (-np.diff(voltage) * jumps)[np.abs(jumps) > 0.05 * peak]
+    responses = (-np.diff(sample["voltage"]) * jumps)[np.abs(jumps) > 0.05 * peak]
     if np.count_nonzero(responses) < 20:
         return drift
     ohmic = float(responses.sum() / np.abs(responses).sum())
-    signed = direction.min() < 0 < direction.max()
+    signed = min(-sample["current"].min(), sample["current"].max()) > _NOISE * peak
     return (
         ohmic
         if abs(ohmic) > abs(drift) and (signed or (abs(ohmic) > 0.95 and ohmic * drift > 0.3))

@@ -17,7 +17,7 @@ def accumulate_step_time(records: Records) -> None:
     time = records.column("time")
     interval = np.diff(time, prepend=0.0)
     restarted = interval < 0
-    if "step" in records.names:
+    if "step" in records.names and restarted.any():  # some exports run on through the steps
         restarted[1:] |= np.diff(records.column("step")) != 0
     records.replace("time", np.cumsum(np.where(restarted, time, interval)).round(6))
 

@@ -19,25 +19,31 @@ from cyclerdata.tables.table import SAMPLE_ROWS, Field, Table, excerpt
 BLOCK_BYTES = 8 * 2**20
 _TAIL_BYTES = 2**18
 _THREADS = 3
+_DATE_AND_TIME = re.compile(rb"\d[-./]\d+[-./]\d+ \d+:[\d:.,]+(?: [AP]M)?")
 
 
 class TextTable(Table):
     def __init__(self, text: Text, separator: str, header: Header) -> None:
         self._text, self._separator = text, separator
         self.headings = header.headings
-        self.titles = [self._split(line) for line in text.head[: header.titles]]
+        titles = [text.decode(line) for line in text.head[: header.titles]]
+        self.titles = [[line.strip()] if separator == " " else split_line(line, separator) for line in titles]
         self.warnings = []
         has_names = header.titles < header.first_record
         self._names_line = text.head[header.titles].strip() if has_names else None
         self._start = sum(len(line) + 1 for line in text.head[: header.first_record])
+        first = b"".join(text.head[header.first_record : header.first_record + 1])
+        self._formulas = b'="' in first
+        # Between spaces, a date and its time of day look like two cells under one name.
+        self._split_dates = separator == " " and len(first.split()) > len(self.headings)
         with text.path.open("rb") as stream:
             self._end, last = self._find_end(stream)
             rows = self._sample(stream, last)
         width = len(self.headings)
-        if sum(any(map(is_number, row[width:])) for row in rows) > len(rows) / 2 and separator == ",":
+        if sum(any(map(is_number, row[width:])) for row in rows) > len(rows) / 2 and separator in ", ":
             raise ReadError(
                 f"Line {header.first_record + 1} has more values than there are column names, "
-                "as happens when a comma is both separator and decimal mark."
+                "as happens when the separator is also used inside numbers or dates."
             )
         self.sample = [[*row, *[""] * width][:width] for row in rows]
         self.decimal_mark = detect_decimal_mark(cell for row in self.sample for cell in row)
@@ -56,6 +62,8 @@ class TextTable(Table):
                 yield future.result(), done
 
     def _split(self, line: bytes) -> list[str]:
+        if self._split_dates:
+            line = _DATE_AND_TIME.sub(_as_one_cell, line)
         return split_line(self._text.decode(line), self._separator)
 
     def _find_end(self, stream: IO[bytes]) -> tuple[int, bytes]:
@@ -131,6 +139,9 @@ class TextTable(Table):
             raise line_too_long(self._line_at(start + offset))
         if self._separator == " ":
             block = re.sub(rb"[ \t]+", b" ", re.sub(rb"(?m)^[ \t]+", b"", block))
+            block = _DATE_AND_TIME.sub(_as_one_cell, block) if self._split_dates else block
+        if self._formulas:
+            block = block.replace(b'="', b'"')
         try:
             return self._parse(block, start, fields, typed=True)
         except (pl.exceptions.PolarsError, ReadError):
@@ -182,6 +193,10 @@ class TextTable(Table):
             while block := stream.read(min(BLOCK_BYTES, offset - stream.tell())):
                 line += block.count(b"\n")
         return line
+
+
+def _as_one_cell(match: re.Match[bytes]) -> bytes:
+    return match[0].replace(b" ", b"_", 1).replace(b" ", b"")
 
 
 def _is_cut(cell: str, above: list[str]) -> bool:

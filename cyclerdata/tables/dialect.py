@@ -13,7 +13,7 @@ from cyclerdata.units import is_unit
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 MAX_TITLE_ROWS = 5000
-_TIME_OR_DATE = re.compile(r"(?:\d+d ?)?\d+:\d+.*|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b.*")
+_TIME_OR_DATE = re.compile(r":?(?:\d+ ?d(?:ays?)?,? ?|\d+[-.])?\d+:\d+.*|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b.*")
 
 Row = Sequence[str]
 # Whether a row holds the column names that the caller is looking for.
@@ -31,6 +31,7 @@ def split_line(line: str, separator: str) -> list[str]:
     """The cells of one line. A space as separator stands for any run of white space."""
     if separator == " ":
         return line.split()
+    line = line.replace('="', '"')  # how an export keeps a spreadsheet from reformatting a time
     if '"' in line and len(line) < csv.field_size_limit():
         return [cell.strip() for cell in next(csv.reader([line.replace("\r", "")], delimiter=separator))]
     return [cell.strip() for cell in line.split(separator)]

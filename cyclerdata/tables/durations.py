@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import polars as pl
 
-_CLOCK = re.compile(r"(?:\d+\s*(?:days?,?|d|[-.:])\s*)?\d+:\d+:\d+(?:[.,]\d*)?", re.IGNORECASE)
-_PARTS = r"(?i)^(?:(\d+)\s*(?:days?,?|d|[-.:])\s*)?(\d+):(\d+):(\d+(?:[.,]\d*)?)\s*([ap]m)?$"
+_CLOCK = re.compile(r":?(?:\d+\s*(?:days?,?|d|[-.:])\s*)?\d+:\d+:\d+(?:[.,]\d*)?", re.IGNORECASE)
+_PARTS = r"(?i)^:?(?:(\d+)\s*(?:days?,?|d|[-.:])\s*)?(\d+):(\d+):(\d+(?:[.,]\d*)?)\s*([ap]m)?$"
 # A spreadsheet shows fractions of a second as mm:ss.0, and saves that without the hours.
 _MINUTES = re.compile(r"\d\d:\d\d[.,]\d+")
 _SPREADSHEET = re.compile(r"(?:1899|190\d)-\d\d-\d\d.*")

@@ -8,7 +8,7 @@ from cyclerdata.units import is_unit
 
 _BRACKETED = re.compile(r"(.*\S)[\s_]*[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(
-    r"(.*[^\s,_/])(?:\s*/\s*|,\s*|\s+in\s+|[\s_]+)(deg ?C|ampere_hour|watt_hour|[^\s,_/]+)"
+    r"(.*[^\s,_/])(?:\s*[/#]\s*|,\s*|\s+in\s+|[\s_]+)(deg ?C|ampere_hour|watt_hour|[^\s,_/#]+)"
 )
 _LONG_SUFFIX = re.compile(
     r"(.+?)(?:_|\s+in\s+|\s+|\s*/\s*)(ampere_hour|watt_hour|deg C|(?<=\sin\s)\S+)", re.I

@@ -13,7 +13,7 @@ _SPACES = "'’ \xa0\u202f"
 
 def is_number(cell: str) -> bool:
     cell = cell.strip()
-    return bool(_NUMBER.fullmatch(cell)) and not _DOTTED_DATE.fullmatch(cell)
+    return bool(_NUMBER.fullmatch(cell)) and not cell.endswith(",") and not _DOTTED_DATE.fullmatch(cell)
 
 
 def _grouped(mark: str) -> str:

@@ -19,10 +19,22 @@ class Sheet:
         self._book, self.name = book, name
         self.cells = self._load("string")
         self.head = as_rows(self.cells.head(_HEAD_ROWS))
+        self._beside: list[Sheet] = []
+
+    def has_rows_of(self, other: "Sheet") -> bool:
+        """Whether both sheets number their rows alike in the first column."""
+        if min(self.cells.width, other.cells.width) == 0 or self.cells.height < 2:
+            return False
+        return self.cells.to_series()[1:].equals(other.cells.to_series()[1:], check_names=False)
+
+    def widen(self, other: "Sheet") -> None:
+        self._beside.append(other)
+        self.cells = _side_by_side([self.cells, other.cells])
+        self.head = as_rows(self.cells.head(_HEAD_ROWS))
 
     def numbers(self) -> pl.DataFrame:
         """The cells as floats. Their text is rounded to nine decimals, too few for microamperes."""
-        return self._load("float")
+        return _side_by_side([self._load("float"), *(other.numbers() for other in self._beside)])
 
     def _load(self, dtype: fastexcel.DType) -> pl.DataFrame:
         sheet = self._book.load_sheet(self.name, header_row=None, skip_rows=0, dtypes=dtype)
@@ -87,6 +99,11 @@ def open_sheets(path: Path) -> list[Sheet]:
         return [Sheet(book, name) for name in book.sheet_names]
     except fastexcel.FastExcelError as error:
         raise ReadError("The workbook is damaged, or protected by a password.") from error
+
+
+def _side_by_side(frames: list[pl.DataFrame]) -> pl.DataFrame:
+    columns = [column for frame in frames for column in frame.iter_columns()]
+    return pl.DataFrame({str(index): column for index, column in enumerate(columns)})
 
 
 def as_rows(cells: pl.DataFrame) -> list[list[str]]:
