@@ -1,0 +1,43 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.installation import PASSWORD
+
+
+@pytest.fixture(scope="module")  # while Playwright's event loop runs, Django refuses queries
+def chromium():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        pytest.skip("Chromium is not installed")
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def open_page(chromium, served):
+    """Gives a page, logged in if a name is given. A script error or a request to another host fails the test."""
+    faults, contexts = [], []
+
+    def opened(username=None):
+        contexts.append(chromium.new_context(base_url=served.url, viewport={"width": 1280, "height": 900}))
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("response", lambda response: response.status >= 500 and faults.append(response.url))
+        page.route(
+            lambda url: not url.startswith(served.url),
+            lambda route: (faults.append(route.request.url), route.abort()),
+        )
+        if username:
+            page.goto("/login/")
+            page.get_by_label("Username").fill(username)
+            page.get_by_label("Password").fill(PASSWORD)
+            page.get_by_role("button", name="Log in").click()
+        return page
+
+    yield opened
+    for context in contexts:
+        context.close()
+    assert faults == []

@@ -1,0 +1,48 @@
+import pytest
+from django.conf import settings as django_settings
+
+from lims.runtime.postgres import EmbeddedPostgres
+from tests.cast import Cast, run_queued_jobs
+from tests.installation import Installation
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"--no-skips: {report.longrepr[-1]}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    """The tests' database lives in a real, embedded PostgreSQL server."""
+    server = EmbeddedPostgres(django_settings.DATA_FOLDER)
+    with server.running():
+        django_settings.DATABASES["default"]["HOST"] = str(server.socket_dir)
+        yield
+
+
+@pytest.fixture
+def cast(db, settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "stored"
+    return Cast()
+
+
+@pytest.fixture
+def work():
+    """Call it to do what the worker would."""
+    return run_queued_jobs
+
+
+@pytest.fixture(scope="session")
+def served(tmp_path_factory):
+    """One running `lims serve` with the administrator `admin`, shared by tests that each bring their project."""
+    installation = Installation(tmp_path_factory.mktemp("served") / "lab data")
+    with installation.serving():
+        installation.add_administrator()
+        yield installation

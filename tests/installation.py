@@ -1,0 +1,99 @@
+"""Drives the real `lims` command, as an operator and a test PC would."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import requests
+
+PASSWORD = "a long bench password"
+PATIENCE_S = 150
+
+
+def eventually(look):
+    """The first truthy result of `look`."""
+    deadline = time.monotonic() + PATIENCE_S
+    while not (found := look()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.2)
+    return found
+
+
+def clean_environment():
+    ours = ("LIMS_", "DJANGO_", "CELERY_", "DATABASE_URL", "PYTHONPATH")
+    return {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+
+
+class Installation:
+    def __init__(self, folder, program=None, environment=None, **process_options):
+        self.folder = folder
+        self.program = program or Path(sys.executable).with_name("lims")
+        self.options = {"env": clean_environment() | (environment or {}), "cwd": folder.parent, "text": True}
+        self.options |= process_options
+        self.log = folder.with_name(f"{folder.name}.log")
+        self.http = requests.Session()
+        self.http.trust_env = False
+
+    def lims(self, *arguments, typed=""):
+        command = [self.program, "--data-dir", self.folder, *arguments]
+        return subprocess.run(command, input=typed, capture_output=True, timeout=PATIENCE_S, **self.options)
+
+    @contextmanager
+    def serving(self, *arguments, command="serve"):
+        line = [self.program, command, "--data-dir", self.folder, "--port", "0", *arguments]
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(line, stdout=log, stderr=log, **self.options)
+        try:
+            self.url = eventually(self._address)
+            if "--no-worker" not in arguments:
+                eventually(lambda: self.http.get(f"{self.url}/healthz").ok)
+            yield self
+        finally:
+            self.process.terminate()
+            self.process.wait(PATIENCE_S)
+
+    def _address(self):
+        assert self.process.poll() is None, self.log.read_text()
+        found = re.search(r"running at (http://\S+)/", self.log.read_text())
+        return found and found[1]
+
+    def add_administrator(self):
+        added = self.lims("adduser", "admin", "--admin", "--password-stdin", typed=PASSWORD)
+        assert added.returncode == 0, added.stderr
+        self.token = self.lims("token", "admin").stdout.strip()
+        self.http.headers["Authorization"] = f"Token {self.token}"
+
+    def get(self, path, **query):
+        response = self.http.get(f"{self.url}/api/v1/{path}", params=query)
+        assert response.ok, response.text
+        return response.json() if response.headers["Content-Type"] == "application/json" else response.content
+
+    def post(self, path, files=None, **values):
+        body = {"data": values, "files": files} if files else {"json": values}
+        response = self.http.post(f"{self.url}/api/v1/{path}", **body)
+        assert response.ok, response.text
+        return response.json()
+
+    def finished(self, path):
+        """A record once its job has ended."""
+        return eventually(lambda: (record := self.get(path))["status"] in ("done", "failed") and record)
+
+    def new_cell(self, code, serial="A-1", capacity_ah=2.0):
+        """In a project of its own."""
+        project = self.post("projects/", code=code, name=f"Project {code}")["id"]
+        ratings = {"nominal_capacity_ah": capacity_ah, "voltage_min_v": 3.0, "voltage_max_v": 4.2}
+        cell_type = self.post("cell-types/", project=project, code="T", **ratings)["id"]
+        return self.post("cells/", project=project, cell_type=cell_type, serial=serial)
+
+    def imported(self, cell, name, content):
+        queued = self.post("data-files/", {"file": (name, content)}, cell=cell["id"])
+        return self.finished(f"data-files/{queued['id']}/")
+
+    def report_on(self, cell):
+        report = self.finished(f"reports/{self.post('reports/', kind='cell', cell=cell['id'])['id']}/")
+        assert report["status"] == "done", report["error"]
+        return self.get(f"reports/{report['id']}/pdf/")

@@ -1,0 +1,18 @@
+"""The real settings, on a data folder that lasts as long as the tests."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+for _name in [name for name in os.environ if name.startswith("LIMS_")] + ["DATABASE_URL"]:
+    os.environ.pop(_name, None)
+os.environ["LIMS_DATA_DIR"] = tempfile.mkdtemp(prefix="cellbook-tests-")
+os.environ["LIMS_TIME_ZONE"] = "UTC"
+os.environ["CELERY_BROKER_URL"] = "memory://"  # the `work` fixture runs the jobs
+atexit.register(shutil.rmtree, os.environ["LIMS_DATA_DIR"], ignore_errors=True)
+
+from lims.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # or each test client lists every static file
