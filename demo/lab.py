@@ -45,8 +45,8 @@ def open_lab(passwords: dict[str, str]) -> DemoLab:
         admin,
         code=PROJECT_CODE,
         name="Simulated ageing programme",
-        description="Pouch cells with and without a built-in sensor, and a cylindrical reference. Every value "
-        "and file comes from Cellbook's simulator.",
+        description="Pouch cells with and without a built-in sensor, and a cylindrical reference. Every "
+        "value and file comes from Cellbook's simulator.",
         simulated=True,
     )
     add_member(admin, project, "manager", Role.MANAGER)

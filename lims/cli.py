@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return commands.run(options, others)
 
 
-def _analyse(arguments: Sequence[str]) -> int:
+def _analyse(arguments: list[str]) -> int:
     # Imported here, like the runtime, so that each command pays only for its own start-up.
     from cyclerdata.cli import main as analyse
 

@@ -228,7 +228,7 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Cellbook",
-    "DESCRIPTION": "Send `Authorization: Token …`. Discharge current is positive, and units are in the names.",
+    "DESCRIPTION": "Send `Authorization: Token …`. Discharge current is positive; units are in the names.",
     "VERSION": VERSION,
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,

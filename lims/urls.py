@@ -1,7 +1,7 @@
 """Each app's `urls` has its pages and its `api` its REST routes; both are reached by name only."""
 
 from django.contrib.auth.decorators import login_not_required
-from django.urls import include, path, re_path
+from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
@@ -10,7 +10,7 @@ from lims.pages.views import History
 
 APPS = ["lims.accounts", "lims.projects", "lims.jobs", "cells", "protocols.runs", "reports"]
 
-api = [
+api: list[URLPattern | URLResolver] = [
     *(path("", include(f"{app}.api")) for app in APPS),
     path("", login_not_required(RedirectView.as_view(pattern_name="api:docs")), name="root"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),

@@ -34,7 +34,7 @@ def make_report(job: Job, report: int) -> None:
 
 
 def _await_earlier_imports(job: Job, cell: Cell) -> None:
-    """A script that uploads and at once asks for a report means that file too. Past the wait, the PDF names it."""
+    """Whoever uploads and at once asks for a report means that file too. Past the wait, the PDF names it."""
     pending = cell.data_files.filter(job__lt=job.pk, job__status__in=[Status.QUEUED, Status.RUNNING])
     deadline = time.monotonic() + IMPORT_PATIENCE_S
     while pending.exists() and time.monotonic() < deadline:

@@ -41,7 +41,7 @@ def work():
 
 @pytest.fixture(scope="session")
 def served(tmp_path_factory):
-    """One running `lims serve` with the administrator `admin`, shared by tests that each bring their project."""
+    """One running `lims serve` with the administrator `admin`, for tests that bring their own project."""
     installation = Installation(tmp_path_factory.mktemp("served") / "lab data")
     with installation.serving():
         installation.add_administrator()

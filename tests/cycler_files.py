@@ -9,7 +9,7 @@ HEADER = "Data_Point,Test_Time(s),Date_Time,Step_Index,Cycle_Index,Current(A),Vo
 
 
 def arbin(cycles, *, first=0, current_a=2.0, start=START):
-    """Each cycle rests 600 s, charges for an hour, rests and discharges for an hour, so it moves `current_a` Ah.
+    """Each cycle rests 600 s, charges for 1 h, rests and discharges for 1 h, so it moves `current_a` Ah.
 
     The voltage is linear: 3.1 to 4.2 V on charge, 4.1 to 3.0 V on discharge.
     """

@@ -107,7 +107,7 @@ class InspectionForm(PhotosForm, RecordForm):
             if name in self.fields:
                 self.fields[name].help_text = f"Nominal: {nominal}"
         if not self.instance.pk:
-            self.initial = dict.fromkeys(VISUAL_CHECKS, False) | self.initial | {"inspected_at": None}
+            self.initial = {**dict.fromkeys(VISUAL_CHECKS, False), **self.initial, "inspected_at": None}
             self.fields["inspected_at"].required = False
             self.fields["inspected_at"].help_text = "Now, if left empty."
 

@@ -106,11 +106,8 @@ class Inspection(VoidableRecord):
 
     def clean(self) -> None:
         if len(self.thickness_mm) not in (0, THICKNESS_POINTS):
-            raise ValidationError(
-                {
-                    "thickness_mm": f"Give nine values, T1 to T9, not {len(self.thickness_mm)}; null skips a point."
-                }
-            )
+            message = f"Give nine values, T1 to T9, not {len(self.thickness_mm)}; null skips a point."
+            raise ValidationError({"thickness_mm": message})
         if self.damage and not self.damage_description.strip():
             raise ValidationError({"damage_description": "Describe the damage."})
         if self.inspected_at > timezone.now() + timedelta(days=1):  # a day, for clocks in other zones

@@ -56,7 +56,7 @@ def add_photos(user: User, inspection: Inspection, photos: Photos) -> Inspection
         for view, uploads in photos.items():
             for upload in uploads:
                 try:
-                    pictures.append((view, upload.name, open_picture(upload)))  # type: ignore[arg-type]
+                    pictures.append((view, upload.name, open_picture(upload)))
                 except ValueError as error:
                     raise ValidationError({f"{view}_photos": f"“{upload.name}” {error}"}) from error
         for view, name, picture in pictures:

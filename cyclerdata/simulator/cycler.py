@@ -64,7 +64,10 @@ class SimulatedCycler:
             self.cycle, self.step = self.cycle + 1, 1
 
     def run_pulse_test(self, pulse_a: float, points: int = 8) -> None:
-        """From full, at every tenth of the capacity: a 10 s discharge, and a 10 s charge at 0.75 of it."""
+        """From full, at every tenth of the capacity: a 10 s discharge, and a 10 s charge at 0.75 of it.
+
+        It ends with a discharge to the lower limit.
+        """
         one_c = self.cell.capacity_ah
         self.charge_fully(one_c / 2)
         self.rest(1800)
@@ -75,6 +78,7 @@ class SimulatedCycler:
             self.rest(40, log_every_s=1)
             self.constant_current(-0.75 * pulse_a, 10, log_every_s=0.25)
             self.rest(300, log_every_s=10)
+        self.constant_current(one_c)
 
     def _run(
         self,

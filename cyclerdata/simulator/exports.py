@@ -46,8 +46,8 @@ def arbin_csv(samples: Sequence[Sample], started: datetime) -> bytes:
         counters[2 + (s.current_a > 0)] += s.step_wh - (same_step.step_wh if same_step else 0)
         before = s
         lines.append(
-            f"{number},{s.time_s:.3f},{started + timedelta(seconds=s.time_s):%Y-%m-%d %H:%M:%S},{s.step_time_s:.3f},"
-            f"{s.step},{s.cycle},{0.0 - s.current_a:.7g},{s.voltage_v:.6f},"
+            f"{number},{s.time_s:.3f},{started + timedelta(seconds=s.time_s):%Y-%m-%d %H:%M:%S},"
+            f"{s.step_time_s:.3f},{s.step},{s.cycle},{0.0 - s.current_a:.7g},{s.voltage_v:.6f},"
             f"{','.join(f'{counter:.8g}' for counter in counters)},{s.temperature_c:.2f}"
         )
     return _text(lines)

@@ -1,7 +1,7 @@
 """Viewsets that read through `visible_to` and write through operations."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 from django.contrib.auth.decorators import login_not_required
 from django.db.models import Model, QuerySet
@@ -22,6 +22,7 @@ from lims.records import operations
 from lims.records.history import history_of
 
 Operation = Callable[..., Any]
+F = TypeVar("F", bound=Operation)
 
 
 class AnyAccept(DefaultContentNegotiation):
@@ -111,7 +112,7 @@ class Voidable(ReadOnlyViewSet):
         )
 
 
-def answers_file(media_type: str = "application/octet-stream", **options: Any) -> Any:
+def answers_file(media_type: str = "application/octet-stream", **options: Any) -> Callable[[F], F]:
     return extend_schema(responses={(200, media_type): OpenApiTypes.BINARY}, **options)
 
 

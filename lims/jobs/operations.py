@@ -95,7 +95,7 @@ def _attempt(job: Job) -> str:
         logger.exception("Job %s failed", job.pk)
         if isinstance(error, OSError) and error.strerror:
             return f"The server could not read or write its files: {error.strerror}."
-        return f"Cellbook hit an internal error ({type(error).__name__}); the server's log has it under job {job.pk}."
+        return f"Cellbook hit an internal error ({type(error).__name__}); see job {job.pk} in its log."
     return ""
 
 

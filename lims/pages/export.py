@@ -16,7 +16,7 @@ from django.utils import timezone
 from lims.files.responses import safe_name
 
 MAX_ROWS = 1_000_000  # a worksheet holds little more
-# A spreadsheet would run such text as a formula. Apostrophes count, so that one can always be taken off again.
+# A spreadsheet would run such text as a formula. Apostrophes count, so one can always be taken off again.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 Rows = Iterable[Sequence[Any]]
 

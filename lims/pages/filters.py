@@ -24,6 +24,7 @@ def voided_filter() -> ChoiceFilter:
 class RecordFilters(FilterSet):  # type: ignore[misc]
     search_fields: ClassVar[tuple[str, ...]] = ()
     api_only: ClassVar[tuple[str, ...]] = ()  # filters that a page obeys but does not offer
+    filters: dict[str, Any]
 
     q = CharFilter(method="search", label="Search", max_length=200)
 

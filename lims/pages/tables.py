@@ -46,7 +46,8 @@ class NumberColumn(PlainValueColumn):
     @classmethod
     def from_field(cls, field: Any, **kwargs: Any) -> Any:
         if isinstance(field, Quantity):
-            return cls(**kwargs | {"verbose_name": label_with_unit(field)})
+            kwargs["verbose_name"] = label_with_unit(field)
+            return cls(**kwargs)
         return cls(**kwargs) if isinstance(field, models.IntegerField) and not field.choices else None
 
 

@@ -180,8 +180,8 @@ class Membership(Record):
     role = models.CharField(
         max_length=12,
         choices=Role,
-        help_text="A technician records data for their own lab. A manager plans, approves and records for any "
-        "lab. An auditor reads and downloads everything, and changes nothing.",
+        help_text="A technician records data for their own lab. A manager plans, approves and records for "
+        "any lab. An auditor reads and downloads everything, and changes nothing.",
     )
     lab = models.ForeignKey(Lab, models.PROTECT, null=True, blank=True, related_name="memberships")
 

@@ -26,7 +26,8 @@ def show(field: Any, value: Any) -> str:
     if getattr(field, "choices", None):
         return str(dict(field.flatchoices).get(value, value))
     if isinstance(value, list) and any(isinstance(item, dict | str | list) for item in value):
-        return "; ".join(_plain(item) for item in value)
+        items = [_plain(item) for item in value]
+        return (" " if all(item.endswith(".") for item in items) else "; ").join(items)
     return with_unit(_plain(value), unit_of(field))
 
 

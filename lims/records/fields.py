@@ -24,7 +24,8 @@ class Quantity(_Float):
         self, *args: Any, unit: str, signed: bool = False, zero: bool = False, **kwargs: Any
     ) -> None:
         self.unit, self.signed, self.zero = unit, signed, zero
-        super().__init__(*args, **{"null": True, "blank": True} | kwargs)
+        kwargs = {"null": True, "blank": True} | kwargs
+        super().__init__(*args, **kwargs)
 
     def deconstruct(self) -> Any:
         # To a migration it is a plain column, so that old migrations never depend on this class.
@@ -45,7 +46,8 @@ class Quantity(_Float):
             raise ValidationError("Enter zero or more." if self.zero else "Enter a number above zero.")
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
-        return super().formfield(**{"form_class": NumberField, "label": label_with_unit(self)} | kwargs)
+        kwargs = {"form_class": NumberField, "label": label_with_unit(self), **kwargs}
+        return super().formfield(**kwargs)
 
 
 def unit_of(field: Any) -> str:

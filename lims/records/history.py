@@ -38,7 +38,7 @@ def history_of(record: models.Model) -> list[Entry]:
     for name in getattr(record, "history_includes", ()):
         relation: Any = record._meta.get_field(name)
         entries += _entries(relation.related_model, **{relation.field.name: record.pk})
-    return sorted(reversed(entries), key=lambda entry: entry.at, reverse=True)
+    return sorted(entries, key=lambda entry: entry.at)[::-1]
 
 
 def _entries(model: Any, **selection: Any) -> list[Entry]:

@@ -75,7 +75,7 @@ STANDING = models.Q(voided_at__isnull=True)
 
 
 def with_history(*trackers: Any, erasable: bool = False, **options: Any) -> Callable[[type[M]], type[M]]:
-    """Have database triggers keep every version of a model's rows and, unless `erasable`, refuse to delete one."""
+    """Database triggers keep every version of a row and, unless `erasable`, refuse to delete it."""
 
     def decorate(model: type[M]) -> type[M]:
         pghistory.track(*trackers, **options)(model)

@@ -1,4 +1,4 @@
-"""Creating, correcting and voiding: each checks the role, validates, locks what it changes and commits once."""
+"""Create, correct, void: each checks the role, validates, locks what it changes and commits once."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager

@@ -70,7 +70,7 @@ class EmbeddedPostgres:
                 self._await_database()
 
     def _pid(self) -> int | None:
-        """The server inherits a lock, which tells it from a stranger that got its process ID after a crash."""
+        """The server inherits a lock, which tells it from a stranger with its process ID after a crash."""
         if self._process:
             self._process.poll()
         try:

@@ -14,7 +14,7 @@ from contextlib import ExitStack
 
 from django.conf import settings
 from django.core.management import call_command
-from waitress import create_server
+from waitress.server import create_server
 
 from lims.runtime import StartupError
 from lims.runtime.database import installation, migrate
@@ -32,8 +32,8 @@ def serve(folder: DataFolder, host: str, port: int, *, with_worker: bool = True,
             stack.enter_context(folder.lock("server", fcntl.LOCK_EX | fcntl.LOCK_NB))
         except BlockingIOError:
             raise StartupError(
-                f"Cellbook is already running on the data folder {folder.path}; stop it, or choose another with "
-                "--data-dir."
+                f"Cellbook is already running on the data folder {folder.path}; stop it, or choose "
+                "another with --data-dir."
             ) from None
         listener = stack.enter_context(_listen(host, port))
         name = "localhost" if host in EVERY_INTERFACE else f"[{host}]" if ":" in host else host
@@ -96,7 +96,8 @@ def _first_steps(address: str) -> str:
 
     if not first_administrator.is_needed():
         return ""
-    return f"\nThis installation is new. Create its first administrator at\n  {address}{first_administrator.link()}\n"
+    link = address + first_administrator.link()
+    return f"\nThis installation is new. Create its first administrator at\n  {link}\n"
 
 
 def _supervise(keep_running: list[Callable[[], None]]) -> None:

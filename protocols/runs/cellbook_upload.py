@@ -95,7 +95,7 @@ def prefix_hashes(content: BinaryIO, sizes: Iterable[int]) -> dict[int, str]:
 
 def send(server: Server, path: Path, details: dict[str, str]) -> str:
     """Brings the server up to the file's present length, and says what was done."""
-    project = {key: details[key] for key in ("project_code",) if key in details}
+    project: dict[str, Any] = {key: details[key] for key in ("project_code",) if key in details}
     with path.open("rb") as content:
         size = os.fstat(content.fileno()).st_size
         known = server.call(name=path.name, page_size=1000, **project)["results"]

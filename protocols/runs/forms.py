@@ -13,7 +13,7 @@ from protocols.runs.models import DataFile, Run
 
 
 class UploadForm(PageForm):
-    files = FilesField(
+    uploads = FilesField(
         label="Cycler files", help_text="The format is recognised by content. Zipped or gzipped is fine."
     )
     run = forms.ModelChoiceField(

@@ -21,7 +21,8 @@ def mismatches(run: "Run") -> list[Flag]:
         value = getattr(run, field)
         if value is not None and limit is not None and (value - limit) * sign > margin:
             message = (
-                f"The {field.split('_')[0]} reaches {quantity(value, unit)}, {quantity(abs(value - limit), unit, 3)} "
+                f"The {field.split('_')[0]} reaches {quantity(value, unit)}, "
+                f"{quantity(abs(value - limit), unit, 3)} "
                 f"{'above the maximum' if sign > 0 else 'below the minimum'} of {cell_type}."
             )
             flags.append(Flag(code="outside_limits", field=field, message=message))
@@ -37,8 +38,8 @@ def mismatches(run: "Run") -> list[Flag]:
         if share > MOST_CAPACITY or (swept and share < LEAST_CAPACITY):
             step = "One step moves" if share > 1 else "A step across the voltage window moves only"
             message = (
-                f"{step} {quantity(run.largest_step_ah, 'Ah')}, {quantity(share * 100, '%', 2)} of the nominal "
-                f"capacity of {cell_type}. Check that the file is this cell's."
+                f"{step} {quantity(run.largest_step_ah, 'Ah')}, {quantity(share * 100, '%', 2)} of the "
+                f"nominal capacity of {cell_type}. Check that the file is this cell's."
             )
             flags.append(Flag(code="capacity_mismatch", field="largest_step_ah", message=message))
     return flags

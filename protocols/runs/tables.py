@@ -72,7 +72,7 @@ class DataFileTable(RecordTable):
 
     class Meta(RecordTable.Meta):
         model = DataFile
-        fields = ("name", "cell", "project", "status", "size", "created_at", "created_by")
+        fields: tuple[str, ...] = ("name", "cell", "project", "status", "size", "created_at", "created_by")
 
 
 class InboxTable(DataFileTable):
@@ -180,7 +180,7 @@ class PulseTable(RecordTable):
 
 
 def sized_for(run: Run, table_class: type[CycleTable | PulseTable]) -> dict[str, Any]:
-    """Options that give a run's table units to suit its cell (mAh for a coin cell), and drop empty columns."""
+    """Options that give a run's table units to suit its cell (mAh for a coin cell), and no empty column."""
     rows: QuerySet[Any] = table_class.Meta.model.objects.filter(run=run)
     optional = [name for name in table_class.base_columns if name.startswith(("temperature", "vendor"))]
     largest = rows.aggregate(

@@ -18,7 +18,7 @@ def chromium():
 
 @pytest.fixture
 def open_page(chromium, served):
-    """Gives a page, logged in if a name is given. A script error or a request to another host fails the test."""
+    """Gives a page, logged in if a name is given. Script errors and requests to other hosts fail."""
     faults, contexts = [], []
 
     def opened(username=None):

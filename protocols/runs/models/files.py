@@ -91,7 +91,7 @@ class DataFile(VoidableRecord):
 
 @with_history()
 class InstrumentMapping(VoidableRecord):
-    """How to read an instrument's tables. It applies to a lab's files whose headings are exactly `columns`."""
+    """How to read an instrument's tables. It applies to a lab's files with exactly these `columns`."""
 
     project = models.ForeignKey(Project, models.PROTECT, related_name="mappings")
     lab = models.ForeignKey(Lab, models.PROTECT, null=True, blank=True, related_name="+")

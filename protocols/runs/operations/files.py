@@ -69,18 +69,18 @@ def upload_file(
     name = (file.name or "file")[-255:]
     check_size(file.size, name, "file")
     known = DataFile.objects.current().filter(project=project, **({"cell": cell} if cell else {"name": name}))
-    stored = store(file, may_extend=[other.file for other in known.select_related("file")])  # type: ignore[arg-type]
+    stored = store(file, may_extend=[other.file for other in known.select_related("file")])
     return receive(
         user, project, cell, stored, name, instrument=instrument, continues=continues, follow=cell is None
     )
 
 
 def upload_files(
-    user: User, cell: Cell, files: Sequence[File[Any]], one_test: bool = False, **values: Any
+    user: User, cell: Cell, uploads: Sequence[File[Any]], one_test: bool = False, **values: Any
 ) -> list[DataFile]:
     received: list[DataFile] = []
     with acting(user):
-        for file in files:
+        for file in uploads:
             first = received[0] if one_test and received else None
             received.append(upload_file(user, file, cell, continues=first, **values))
     return received

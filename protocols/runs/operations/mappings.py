@@ -11,7 +11,7 @@ from protocols.runs.operations.files import claimed, queue_import
 
 
 def map_columns(user: User, data_file: DataFile, mapping: Any, instrument: str = "") -> DataFile:
-    """Read a table as `mapping` says. With an `instrument`, the lab's other such tables are read the same way."""
+    """Read a table as `mapping` says. With an `instrument`, the lab's other tables are read alike."""
     data_file.authorise_change(user)
     try:
         checked = ColumnMapping.from_json(mapping)

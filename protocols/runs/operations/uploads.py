@@ -97,12 +97,17 @@ def add_part(user: User, upload: Upload, offset: int, content: bytes) -> Upload:
 
 def _assemble(upload: Upload) -> StoredFile | None:
     names = [upload.part_name(offset) for offset in upload.part_offsets]
-    transaction.on_commit(lambda: [default_storage.delete(name) for name in names], robust=True)
+    transaction.on_commit(lambda: _discard(names), robust=True)
     with tempfile.TemporaryFile() as content:
         for name in names:
             with default_storage.open(name) as part:
                 content.writelines(part.chunks(2**20))
         return store_verified(content, upload.sha256, after=upload.base)
+
+
+def _discard(names: list[str]) -> None:
+    for name in names:
+        default_storage.delete(name)
 
 
 def _finish(user: User, upload: Upload, stored: StoredFile) -> None:

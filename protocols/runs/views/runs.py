@@ -1,5 +1,5 @@
 import math
-from typing import Any
+from typing import Any, ClassVar
 
 from django.core.exceptions import BadRequest
 from django.db.models import QuerySet
@@ -48,7 +48,7 @@ class RunRecompute(ActionPage):
     model = Run
     form_class = ReasonForm
     title = "Recompute “{record}”"
-    explanation = "Reads the original files again with this version of Cellbook. Values that change stay in the history."
+    explanation = "Reads the original files again. Values that change stay in the history."
     submit, done = "Recompute", "Queued."
     operation = recompute
 
@@ -66,8 +66,8 @@ class RunJoin(ActionPage):
 class CycleList(ListPage):
     model = Run
     part = "cycles"
-    table_class: Any = tables.CycleTable
-    filterset_class: Any = tables.CycleFilters
+    table_class: ClassVar[Any] = tables.CycleTable
+    filterset_class: ClassVar[Any] = tables.CycleFilters
     when_empty = "This run has none."
 
     def rows(self) -> QuerySet[Any]:

@@ -1,0 +1,73 @@
+"""Who may use each route. A route that is missing here fails the walk."""
+
+ACCOUNTS = {"outsider", "auditor", "colleague", "technician", "manager", "admin"}
+MEMBERS = ACCOUNTS - {"outsider"}
+STAFF = MEMBERS - {"auditor"}
+STAFF_ANYWHERE = STAFF | {"outsider"}
+OWN_LAB = STAFF - {"colleague"}
+MANAGERS = {"manager", "admin"}
+OWNER = {"technician", "admin"}
+ADMIN = {"admin"}
+
+PUBLIC = {"login", "logout", "setup", "password-set", "health", "api:root", "api:unknown"}
+
+# (who, routes). A page counts for all its methods; a REST route for GET, unless another method is named.
+RULES = [
+    (ACCOUNTS, "home account password-change projects labs jobs search api:schema api:docs"),
+    (ACCOUNTS, "api:user-list api:token-list api:project-list api:lab-list api:partner-list"),
+    (ACCOUNTS, "api:member-list api:job-list"),
+    (ADMIN, "users user user-add user-edit user-password-link project-add"),
+    (ADMIN, "POST:api:user-list PATCH:api:user-detail POST:api:project-list"),
+    (OWNER, "api:user-detail api:user-history"),
+    (OWNER, "token-revoke api:token-detail api:token-history POST:api:token-revoke"),
+    (MEMBERS, "project lab history job-status api:job-detail"),
+    (MEMBERS, "api:project-detail api:project-history api:lab-detail api:lab-history"),
+    (MEMBERS, "api:partner-detail api:partner-history api:member-detail api:member-history"),
+    (MANAGERS, "project-edit lab-add lab-edit partner-add member-add member-edit member-remove"),
+    (MANAGERS, "PATCH:api:project-detail PATCH:api:lab-detail POST:api:partner-list"),
+    (MANAGERS, "POST:api:member-list PATCH:api:member-detail DELETE:api:member-detail"),
+    (MANAGERS | {"outsider"}, "POST:api:lab-list"),
+    # Cells
+    (ACCOUNTS, "cell-types cells inspections"),
+    (ACCOUNTS, "api:cell-type-list api:cell-list api:inspection-list api:photo-list"),
+    (MEMBERS, "cell-type cell inspection photo photo-thumbnail"),
+    (MEMBERS, "api:cell-type-detail api:cell-type-history api:cell-detail api:cell-history"),
+    (MEMBERS, "api:cell-timeline api:inspection-detail api:inspection-history"),
+    (MEMBERS, "api:photo-detail api:photo-file"),
+    (STAFF_ANYWHERE, "cell-type-add cell-add"),
+    (STAFF, "POST:api:cell-type-list POST:api:cell-list"),
+    (MANAGERS, "cell-type-edit PATCH:api:cell-type-detail"),
+    (OWN_LAB, "cell-edit cell-void inspection-add inspection-edit inspection-void photos-add"),
+    (OWN_LAB, "PATCH:api:cell-detail POST:api:cell-void POST:api:inspection-list"),
+    (OWN_LAB, "PATCH:api:inspection-detail POST:api:inspection-void POST:api:inspection-photos"),
+    # Runs
+    (ACCOUNTS, "inbox data-files mappings runs test-pcs uploader-script"),
+    (ACCOUNTS, "api:data-file-list api:mapping-list api:upload-list api:run-list api:cycle-list"),
+    (ACCOUNTS, "api:pulse-list"),
+    (MEMBERS, "capacity-figure data-file data-file-original mapping run run-panel run-figure"),
+    (MEMBERS, "run-cycles run-pulses run-steps run-series"),
+    (MEMBERS, "api:data-file-detail api:data-file-history api:data-file-original api:data-file-preview"),
+    (MEMBERS, "api:mapping-detail api:mapping-history api:cycle-detail api:pulse-detail"),
+    (MEMBERS, "api:run-detail api:run-history api:run-series api:run-steps api:run-points"),
+    (OWN_LAB, "data-file-add data-file-move data-file-retry data-file-separate data-file-void"),
+    (OWN_LAB, "data-file-map mapping-void run-edit run-recompute run-join"),
+    (OWN_LAB, "POST:api:data-file-list POST:api:data-file-move POST:api:data-file-retry"),
+    (OWN_LAB, "POST:api:data-file-separate POST:api:data-file-void POST:api:data-file-map"),
+    (OWN_LAB, "POST:api:mapping-void PATCH:api:run-detail POST:api:run-recompute POST:api:run-join"),
+    (STAFF, "POST:api:upload-list"),
+    ({"technician"}, "api:upload-detail POST:api:upload-parts"),
+    # Reports
+    (ACCOUNTS, "reports api:report-list"),
+    (MEMBERS, "report report-pdf api:report-detail api:report-history api:report-pdf"),
+    (STAFF, "report-add POST:api:report-list"),
+]
+
+ALLOWED = {route: who for who, routes in RULES for route in routes.split()}
+
+FOR_UPLOAD_TOKENS = {
+    "POST:api:data-file-list",
+    "POST:api:upload-list",
+    "POST:api:upload-parts",
+    "api:upload-list",
+    "api:upload-detail",
+}
