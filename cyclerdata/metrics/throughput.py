@@ -46,6 +46,8 @@ def counted(
     size = np.abs(expected_ah[rows])
     restarted = rows[np.abs(np.abs(new[rows]) - size) < np.abs(np.abs(change[rows]) - size)]
     change[restarted] = new[restarted]
+    if not new_step:  # what it had counted between the last record and its restart is lost
+        change[restarted[np.abs(new[restarted]) < np.abs(expected_ah[restarted])]] = np.nan
     if counters.sign:
         net = change * counters.sign
     else:
@@ -74,5 +76,6 @@ def _rise(old: Array, new: Array, expected_ah: Array, way: int, new_step: bool) 
         restarted = np.abs(new[rows] - size) < np.abs(change - size)
         # A fall that is no restart is jitter, and cancels the rise that follows it, or a counter set anew.
         jitter = np.where(change > -1e-3 * old[rows], change, size)
-        rise[rows] = np.where(np.isfinite(change), np.where(restarted, new[rows], jitter), size)
+        afresh = new[rows] if new_step else np.maximum(new[rows], size)
+        rise[rows] = np.where(np.isfinite(change), np.where(restarted, afresh, jitter), size)
     return rise

@@ -85,7 +85,7 @@ def test_a_state_column_that_the_voltage_contradicts_is_flagged(tmp_path):
 )
 def test_counters_are_summed_by_increments_however_they_reset(tmp_path, counter):
     records = RECORDS.with_columns(counter(pl.col("charged")), counter(pl.col("discharged")))
-    assert_two_cycles(read(tmp_path, arbin(records)), rel=0.01)
+    assert_two_cycles(read(tmp_path, arbin(records)))
 
 
 @pytest.mark.parametrize("counter", [NET, NET + 0.5, -NET, pl.col("charged") + pl.col("discharged")])

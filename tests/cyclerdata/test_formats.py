@@ -1,0 +1,256 @@
+"""The ideal cell's two cycles in each vendor's layout. These need no sample files."""
+
+import sys
+from datetime import datetime
+
+import polars as pl
+import pytest
+from pytest import approx
+
+from cyclerdata.analysis import analyse, read_header
+from cyclerdata.errors import ReadError
+from cyclerdata.readers import formats
+from cyclerdata.readers.layout import Layout
+from tests.cyclerdata.exports import (
+    CHARGE_POSITIVE,
+    arbin,
+    assert_two_cycles,
+    clock,
+    maccor,
+    read,
+    save,
+    save_workbook,
+    spelled,
+    table,
+    warned,
+)
+from tests.cyclerdata.ideal_cell import two_cycles
+
+RECORDS = two_cycles()
+ROW = pl.int_range(1, pl.len() + 1)
+NET = pl.col("charged") - pl.col("discharged")
+HMS = "{hours:02}:{m:02}:{s:02}"
+
+
+def states(charge, rest, discharge) -> pl.Expr:
+    return pl.col("state").replace_strict({"C": charge, "R": rest, "D": discharge})
+
+
+def text(columns: dict, separator: str = ",", *, above: str = "", units: str = "") -> str:
+    names, records = table(RECORDS, columns).write_csv(separator=separator).split("\n", 1)
+    return f"{above}{names}\n{units}{records}"
+
+
+NEWARE = {
+    "DataPoint": ROW,
+    "Step Type": states("CC Chg", "Rest", "CC DChg"),
+    "Time": spelled("step_time", HMS),
+    "Total Time": spelled("time", HMS),
+    "Current(mA)": CHARGE_POSITIVE * 1000,
+    "Voltage(V)": "voltage",
+    "Capacity(mAh)": pl.col("step_ah") * 1000,
+    "Spec. Cap.(mAh/g)": pl.col("step_ah") * 77,
+    "Date": clock("%Y-%m-%d %H:%M:%S"),
+}
+BDF = {"Test Time / s": "time", "Voltage / V": "voltage", "Current / A": CHARGE_POSITIVE}
+
+
+def neware_layered() -> str:
+    records = table(RECORDS, NEWARE).drop("Step Type")
+    lines = ["Cycle Index,Chg. Cap.(Ah),DChg. Cap.(Ah)", ",Step Index,Step Type,Step Time"]
+    lines.append(",," + ",".join(records.columns))
+    for (number, kind), step in records.group_by(
+        RECORDS["step"], table(RECORDS, NEWARE)["Step Type"], maintain_order=True
+    ):
+        opening = f"{number // 4 + 1},2,2" if number % 4 == 1 else ""
+        lines.append(f"{opening},{number},{kind},00:10:00")
+        lines += [f",,{line}" for line in step.write_csv(include_header=False).splitlines()]
+    return "\n".join(lines) + "\n"
+
+
+def gamry() -> str:
+    columns = {"": pl.lit(None), "Pt": ROW, "T": "time", "Vf": "voltage", "Im": CHARGE_POSITIVE}
+    curves = [
+        f"CURVE{number}\tTABLE\n\tPt\tT\tVf\tIm\n\t#\ts\tV vs. Ref.\tA\n"
+        + part.write_csv(separator="\t", include_header=False)
+        for number, part in enumerate(table(RECORDS, columns).iter_slices(300), 1)
+    ]
+    return "EXPLAIN\nTAG\tPWR800_CYCLE\nTITLE\tLABEL\tTwo cycles\tTest &Identifier\n" + "".join(curves)
+
+
+DIALECTS = {
+    "maccor": maccor(RECORDS).write_csv(separator="\t"),
+    "arbin": arbin(RECORDS).write_csv(),
+    "neware flat": text(NEWARE),
+    "neware layered": neware_layered(),
+    "neware chinese": text(
+        {
+            "数据序号": ROW,
+            "工步类型": states("恒流充电", "搁置", "恒流放电"),
+            "总时间": spelled("time", HMS),
+            "电流(A)": CHARGE_POSITIVE,
+            "电压(V)": "voltage",
+        }
+    ).encode("gbk"),
+    "biologic": text(
+        {
+            "mode": states(1, 3, 1),
+            "Ns": (pl.col("step") - 1) % 4,
+            "time/s": "time",
+            "Ewe/V": "voltage",
+            "<I>/mA": CHARGE_POSITIVE * 1000,
+            "(Q-Qo)/mA.h": NET * 1000,
+        },
+        "\t",
+        above="EC-Lab ASCII FILE\nNb header lines : 4\n\n",
+    )
+    .replace(".0", ",0")
+    .replace(".", ",")
+    .replace("mA,h", "mA.h"),
+    "gamry": gamry(),
+    "basytec": text(
+        {
+            "~Time[h]": pl.col("time") / 3600,
+            "Line": "step",
+            "Command": states("Charge", "Pause", "Discharge"),
+            "U[V]": "voltage",
+            "I[A]": CHARGE_POSITIVE,
+            "Ah[Ah]": NET,
+        },
+        " ",
+        above="~Resultfile from Basytec Battery Test System\n~\n",
+    ),
+    "bitrode": text(
+        {
+            "Exclude": pl.lit("No"),
+            "Time(s)": "time",
+            "Loop": pl.lit(1),
+            "Step": "step",
+            "Current(A)": CHARGE_POSITIVE,
+            "Voltage(V)": "voltage",
+            "Capacity(Ah)": pl.col("step_ah") * CHARGE_POSITIVE.sign(),
+            "Mode": states("CHRG", "REST", "DCHG"),
+        }
+    ),
+    "digatron": text(
+        {
+            "Step": "step",
+            "Status": states("CHA", "PAU", "DCH"),
+            "Prog Time": spelled("time", HMS),
+            "Voltage": "voltage",
+            "Current": CHARGE_POSITIVE,
+            "AhAccu": NET,
+        },
+        above="Measurement ID,41\nBattery Name,ideal\n\n",
+        units=",,,[V],[A],[Ah]\n",
+    ),
+    "novonix": text(
+        {
+            "Step Number": states(1, 0, 2),
+            "Run Time (h)": pl.col("time") / 3600,
+            "Step Time (h)": pl.col("step_time") / 3600,
+            "Current (A)": CHARGE_POSITIVE,
+            "Potential (V)": "voltage",
+            "Capacity (Ah)": NET,
+        },
+        above="[Summary]\nCell: ideal\n[End Summary]\n[Data]\n",
+    ),
+    "batteryarchive": text(
+        {
+            "Test_Time (s)": "time",
+            "Current (A)": CHARGE_POSITIVE,
+            "Voltage (V)": "voltage",
+            "Environment_Temperature (C)": pl.lit(None),
+            "Cell_Temperature (C)": pl.lit(None),
+        }
+    ),
+    "bdf labels": text(BDF),
+    "bdf names": text(
+        {"test_time_second": "time", "voltage_volt": "voltage", "current_ampere": CHARGE_POSITIVE}
+    ),
+}
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_each_layout_is_recognised_by_its_content(tmp_path, dialect):
+    result = read(tmp_path, DIALECTS[dialect])
+    assert result.format == dialect.split()[0]
+    assert_two_cycles(result)
+    assert result.warnings == []
+
+
+def test_parquet(tmp_path):
+    table(RECORDS, BDF).write_parquet(path := tmp_path / "cell")
+    assert_two_cycles(result := analyse(path))
+    assert result.format_label == "Battery Data Format Parquet"
+
+
+def test_a_new_format_is_one_declaration(tmp_path, monkeypatch):
+    acme = Layout(
+        name="acme",
+        label="Acme",
+        signatures=("Seq; Ubatt; Ibatt",),
+        columns={"time": "Tick [ms]", "voltage": "Ubatt [V]", "current": "Ibatt [mA]", "state": "Phase"},
+        discharge_sign="positive",
+        states={"fill": "charge", "drain": "discharge", "hold": "rest"},
+    )
+    monkeypatch.setattr(formats, "LAYOUTS", (acme, *formats.LAYOUTS))
+    columns = {"Seq": ROW, "Tick": pl.col("time") * 1000, "Ubatt": "voltage"}
+    columns |= {"Ibatt": pl.col("current").abs() * 1000, "Phase": states("FILL", "HOLD", "DRAIN")}
+    assert_two_cycles(result := read(tmp_path, text(columns)))
+    assert result.format == "acme"
+
+
+def test_the_header_gives_the_barcode_and_the_start(tmp_path):
+    title = "Date of Test:\t03/25/2024 08:00:07\tFilename:\tC:\\Data\\A7.012\tComment/Barcode:\tLOT4-0007\n"
+    path = save(tmp_path, title + DIALECTS["maccor"])
+    assert read_header(path) == {"barcode": "LOT4-0007", "comment": "LOT4-0007", "test_name": "A7.012"}
+    assert analyse(path).started_at == datetime(2024, 3, 25, 8, 0, 7)
+    assert read_header(save(tmp_path, "not a cycler file")) == {}
+
+
+def test_records_are_found_among_sheets_and_their_continuation_is_joined(tmp_path):
+    records = arbin(RECORDS)
+    sheets = {
+        "Info": pl.DataFrame({"Test Name": ["ideal"], "Operator": ["lab"]}),
+        "Statistics": records.gather_every(100),
+        "More": records.slice(400),
+        "Anything": records.head(400),
+    }
+    assert_two_cycles(analyse(save_workbook(tmp_path, sheets)))
+
+
+def test_sheets_of_different_channels_are_not_joined(tmp_path):
+    sheets = {"Channel_1_1": arbin(RECORDS), "Channel_2_1": arbin(RECORDS)}
+    with pytest.raises(ReadError, match='"Channel_1_1", "Channel_2_1" hold different channels'):
+        analyse(save_workbook(tmp_path, sheets))
+
+
+def test_a_sheet_of_temperatures_joins_its_records(tmp_path):
+    sheets = {
+        "record": table(RECORDS, NEWARE),
+        "auxTemp": table(RECORDS, {"DataPoint": ROW, "T1(℃)": ROW / 10}),
+    }
+    assert_two_cycles(result := analyse(save_workbook(tmp_path, sheets)))
+    assert result.temperature_max_c == approx(58.1)
+
+
+def test_an_aborted_gamry_run_says_so(tmp_path):
+    result = read(tmp_path, gamry() + "EXPERIMENTABORTED\tTOGGLE\tT\tExperiment Aborted\n")
+    assert_two_cycles(result)
+    assert warned(result, "aborted")
+
+
+@pytest.mark.parametrize(
+    "start",
+    [b"NEWARE", b"BIO-LOGIC MODULAR FILE", b"\x00\x01\x00\x00Standard Jet DB", b"PAR1", b"\xd0\xcf\x11\xe0"],
+)
+def test_an_unknown_binary_layout_is_refused(tmp_path, start):
+    with pytest.raises(ReadError, match="is damaged"):
+        read(tmp_path, start + bytes(range(256)) * 40)
+
+
+def test_an_mpr_file_without_the_extra_gets_a_hint(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "galvani.BioLogic", None)
+    with pytest.raises(ReadError, match=r'install "cellbook\[mpr\]", or export as \.mpt'):
+        read(tmp_path, b"BIO-LOGIC MODULAR FILE\x1a")

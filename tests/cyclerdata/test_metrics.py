@@ -1,0 +1,167 @@
+"""Steps, cycles and pulses of the ideal cell, against figures worked out on paper."""
+
+import numpy as np
+import polars as pl
+import pytest
+from pytest import approx
+
+from tests.cyclerdata.exports import arbin, maccor, plain, read
+from tests.cyclerdata.ideal_cell import (
+    CHARGE,
+    CHARGE_WH,
+    CYCLE,
+    DISCHARGE,
+    DISCHARGE_WH,
+    REST,
+    record,
+    two_cycles,
+)
+
+PULSE_PAIR = [REST, (6.0, 10), (0.0, 40), (-4.5, 10), REST]
+# Eight times a pulse pair and a tenth of the capacity: it stops at 80 % depth of discharge.
+PULSE_TEST = [*PULSE_PAIR, (2.0, 352.5)] * 8
+any_layout = pytest.mark.parametrize("layout", [arbin, maccor, plain])
+
+
+def complete(tmp_path, steps, soc: float = 0.0) -> list[bool]:
+    return read(tmp_path, maccor(record(steps, soc=soc))).cycles["complete"].to_list()
+
+
+@any_layout
+def test_a_step_is_a_run_of_records_whose_number_may_repeat(tmp_path, layout):
+    steps = read(tmp_path, layout(two_cycles().with_columns((pl.col("step") - 1) % 4))).steps
+    assert steps["start_s"].to_list() == [0, 600, 4200, 4800, 8400, 9000, 12600, 13200, 16800]
+    assert steps["current_a"].to_list() == approx([0, -2, 0, 2] * 2 + [0])
+    assert steps.select("first_row", "last_row").rows()[:3] == [(1, 21), (22, 141), (142, 161)]
+
+
+@any_layout
+def test_efficiencies(tmp_path, layout):
+    cycle = read(tmp_path, layout(record([REST, CHARGE, REST, (2.0, 3564), REST]))).cycles.row(0, named=True)
+    assert cycle["coulombic_efficiency"] == approx(0.99)
+    assert cycle["energy_efficiency"] == approx(1.98 * 3.405 / CHARGE_WH, rel=1e-4)
+
+
+def test_constant_current_and_constant_voltage_make_one_charge(tmp_path):
+    taper = [(-2.0, 3000), (-1.0, 900), (-0.5, 600)]
+    cycles = read(tmp_path, arbin(record([REST, *taper, REST, DISCHARGE, REST]))).cycles
+    assert cycles.select("charge_ah", "discharge_ah", "discharge_wh").rows() == [
+        approx((2, 2, DISCHARGE_WH), 1e-4)
+    ]
+
+
+@pytest.mark.parametrize(
+    "counter", [pl.lit(0), pl.lit(6.283), pl.col("step")], ids=["stuck", "fraction", "racing"]
+)
+def test_cycles_are_derived_and_the_cyclers_number_is_kept(tmp_path, counter):
+    numbers = two_cycles().with_columns(number=counter)
+    cycles = read(tmp_path, arbin(numbers).with_columns(Cycle_Index=numbers["number"])).cycles
+    assert cycles["number"].to_list() == [1, 2]
+    assert cycles["vendor_cycle"].to_list() == [numbers["number"][21], numbers["number"][301]]
+
+
+@any_layout
+def test_thirty_microamperes_are_no_rest(tmp_path, layout):
+    tiny = two_cycles().with_columns(pl.col("current", "charged", "discharged", "step_ah") * 15e-6)
+    assert read(tmp_path, layout(tiny)).cycles["discharge_ah"].to_list() == approx([30e-6] * 2, rel=1e-3)
+
+
+@any_layout
+def test_a_rest_that_reads_twenty_milliamperes_is_a_rest(tmp_path, layout):
+    offset = two_cycles().with_columns(pl.col("current").replace(0, 0.02))
+    assert read(tmp_path, layout(offset)).steps["kind"].to_list()[:4] == [
+        "rest",
+        "charge",
+        "rest",
+        "discharge",
+    ]
+
+
+def test_the_state_column_wins_over_the_size_of_the_current(tmp_path):
+    steps = read(tmp_path, maccor(record([(0.0002, 600), REST, CHARGE]))).steps
+    assert steps["kind"].to_list() == ["discharge", "rest", "charge"]
+
+
+def test_a_drive_cycle_is_one_dynamic_step_without_pulses(tmp_path):
+    currents = np.random.default_rng(1).uniform(-2, 4, 200).round(3)
+    records = record([REST, *((current, 5) for current in currents), REST], soc=0.9)
+    result = read(tmp_path, plain(records))
+    assert result.steps["kind"].to_list() == ["rest", "dynamic", "rest"]
+    assert result.discharge_ah - result.charge_ah == approx(currents.sum() * 5 / 3600, rel=0.005)
+    assert result.pulses.is_empty()
+
+
+def test_a_test_that_opens_with_a_partial_discharge_cycles_charge_first(tmp_path):
+    cycles = read(tmp_path, maccor(record([REST, (2.0, 1080), *CYCLE, *CYCLE], soc=0.3))).cycles
+    assert cycles["discharge_ah"].to_list() == approx([0.6, 2, 2])
+    assert cycles["complete"].to_list() == [False, True, True]
+
+
+def test_a_first_charge_from_half_full_has_no_efficiency(tmp_path):
+    cycles = read(tmp_path, maccor(record([REST, (-2.0, 1800), REST, DISCHARGE, *CYCLE], soc=0.5))).cycles
+    assert cycles["coulombic_efficiency"].to_list() == [None, approx(1)]
+
+
+def test_a_cycle_that_is_still_running_is_not_complete(tmp_path):
+    assert complete(tmp_path, [*CYCLE, REST, CHARGE, REST, (2.0, 3400)]) == [True, False]
+    assert complete(tmp_path, [*CYCLE, REST, CHARGE]) == [True, False]
+
+
+def test_a_pulse_test_that_stops_short_is_not_complete_nor_is_the_cycle_that_tops_it_up(tmp_path):
+    steps = [*CYCLE, REST, CHARGE, *PULSE_TEST, REST, (-2.0, 2880), REST, DISCHARGE, *CYCLE, REST]
+    assert complete(tmp_path, steps) == [True, False, False, True]
+
+
+def test_a_discharge_that_stops_short_is_not_complete_wherever_it_stands(tmp_path):
+    partial = [REST, CHARGE, REST, (2.0, 2880)]
+    assert complete(tmp_path, [*CYCLE, *partial, REST]) == [True, False]
+    assert complete(tmp_path, [*partial, REST, (-2.0, 2880), REST, DISCHARGE, *CYCLE]) == [False, False, True]
+    assert complete(tmp_path, [REST, CHARGE, *PULSE_TEST, REST]) == [False]
+
+
+def test_a_fast_discharge_that_reaches_the_cut_off_early_is_complete(tmp_path):
+    # At 10 A the cell reaches 2.9 V with 40 % of its charge left.
+    steps = [*CYCLE, REST, CHARGE, REST, (10.0, 432), REST, (-2.0, 2160), REST, (10.0, 432), REST]
+    assert complete(tmp_path, steps) == [True, True, True]
+
+
+def test_cycling_in_a_window_of_its_own_is_complete(tmp_path):
+    window = [REST, (-2.0, 1800), REST, (2.0, 1800)]
+    steps = [*CYCLE, REST, CHARGE, REST, (2.0, 1800), *window * 3, REST]
+    assert complete(tmp_path, steps) == [True, False, True, True, True]
+
+
+@any_layout
+def test_pulse_resistance_and_power(tmp_path, layout):
+    pulses = read(tmp_path, layout(record(PULSE_PAIR, soc=0.5))).pulses
+    # Ten seconds move the open-circuit voltage by I · 10 s / 7200 A·s, which adds 1/720 Ω.
+    u_end = 3.5 - 6 * (0.05 + 1 / 720)
+    assert pulses.select("start_s", "duration_s", "current_a").rows() == [(600, 10, 6), (650, 10, -4.5)]
+    assert pulses["resistance_ohm"].to_list() == approx([0.05 + 1 / 720] * 2)
+    assert pulses.select("u0_v", "u_end_v", "power_w").row(0) == approx((3.5, u_end, 6 * u_end))
+    assert not pulses["voltage_limited"].any()
+
+
+@any_layout
+def test_pulses_make_no_cycles_and_long_steps_no_pulses(tmp_path, layout):
+    result = read(tmp_path, layout(record([REST, CHARGE, *PULSE_TEST, REST])))
+    assert (result.cycles.height, result.pulses.height) == (1, 16)
+
+
+def test_a_step_under_load_or_still_running_is_no_pulse(tmp_path):
+    steps = [REST, (1.0, 600), (4.0, 10), (1.0, 600), REST, (4.0, 10)]
+    assert read(tmp_path, arbin(record(steps, soc=0.9))).pulses.is_empty()
+
+
+def test_a_pulse_held_at_a_voltage_limit_is_marked(tmp_path):
+    held = (pl.col("step") == 4) & (pl.col("step_time") > 7)
+    records = record(PULSE_PAIR, soc=0.5).with_columns(
+        current=pl.when(held).then(pl.col("current") * 7 / pl.col("step_time")).otherwise("current"),
+        voltage=pl.when(held).then(3.722).otherwise("voltage"),
+    )
+    assert read(tmp_path, maccor(records)).pulses["voltage_limited"].to_list() == [False, True]
+
+
+def test_a_pulse_cut_short_at_the_lowest_voltage_is_marked(tmp_path):
+    steps = [REST, (6.0, 10), REST, (2.0, 1500), REST, (6.0, 4), REST]
+    assert read(tmp_path, arbin(record(steps, soc=0.5))).pulses["voltage_limited"].to_list() == [False, True]

@@ -1,0 +1,82 @@
+"""The spectrum of a simulated circuit: 20 mΩ in series with 30 mΩ parallel to 2 F."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+from cyclerdata.errors import MappingNeededError
+from cyclerdata.mapping import ColumnMapping, MappedColumn
+from tests.cyclerdata.exports import read, warned
+
+HZ = np.logspace(4, -2, 37)
+Z = 0.02 + 0.03 / (1 + 2j * np.pi * HZ * 0.03 * 2)
+
+
+def rows(*columns, separator: str = "\t") -> str:
+    return pl.DataFrame(list(columns)).write_csv(separator=separator, include_header=False)
+
+
+def assert_spectrum(result, sweeps: int = 1) -> None:
+    points = result.points
+    np.testing.assert_allclose(points["frequency_hz"], np.tile(HZ, sweeps))
+    np.testing.assert_allclose(
+        points["re_ohm"].to_numpy() + 1j * points["im_ohm"].to_numpy(), np.tile(Z, sweeps)
+    )
+    assert points["sweep"].to_list() == [sweep + 1 for sweep in range(sweeps) for _ in HZ]
+
+
+PLAIN = "Frequency (Hz)\tZ' (Ohm)\tZ'' (Ohm)\n"
+DIALECTS = {
+    "table": PLAIN + rows(HZ, Z.real, Z.imag),
+    "table negated": "f/kHz;Re(Z)/mOhm;-Im(Z)/mOhm\n"
+    + rows(HZ / 1e3, Z.real * 1e3, -Z.imag * 1e3, separator=";"),
+    "table polar": "Freq (Hz)\t|Z| (Ω)\tPhase (deg)\n" + rows(HZ, abs(Z), np.angle(Z, deg=True)),
+    "biologic": "freq/Hz\tRe(Z)/Ohm\t-Im(Z)/Ohm\tPhase(Z)/deg\n"
+    + rows(HZ, Z.real, -Z.imag, np.angle(Z, deg=True)),
+    "zplot": "ZPLOT2 ASCII\nFreq(Hz)\tAmpl\tZ'(a)\tZ''(b)\nEnd Comments\n" + rows(HZ, HZ * 0, Z.real, Z.imag),
+}
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+def test_the_imaginary_part_has_its_physical_sign(tmp_path, dialect):
+    assert_spectrum(result := read(tmp_path, DIALECTS[dialect]))
+    assert (result.kind, result.format, result.warnings) == ("eis", dialect.split()[0], [])
+
+
+def test_the_spectrum_is_found_behind_another_table(tmp_path):
+    blank, count = pl.Series([None] * 37, dtype=pl.String), np.arange(37)
+    content = (
+        "EXPLAIN\nTAG\tEISPOT\nOCVCURVE\tTABLE\t37\n\tPt\tT\tVf\n\t#\ts\tV vs. Ref.\n"
+        + rows(blank, count, count, count * 0 + 3.7)
+        + "ZCURVE\tTABLE\n\tPt\tFreq\tZreal\tZimag\n\t#\tHz\tohm\tohm\n"
+        + rows(blank, count, HZ, Z.real, Z.imag)
+    )
+    assert_spectrum(result := read(tmp_path, content))
+    assert warned(result, "OCVCURVE is left out")
+
+
+def test_sweeps_are_kept_apart(tmp_path):
+    assert_spectrum(read(tmp_path, PLAIN + rows(HZ, Z.real, Z.imag) * 3), sweeps=3)
+
+
+def test_a_grown_file_adds_only_its_new_points(tmp_path):
+    earlier = PLAIN + rows(HZ[:20], Z.real[:20], Z.imag[:20])
+    assert_spectrum(read(tmp_path, earlier, DIALECTS["table"]))
+
+
+def test_bare_columns_are_read_with_their_units_declared_assumed(tmp_path):
+    assert_spectrum(result := read(tmp_path, rows(HZ, Z.real, Z.imag, separator=",")))
+    assert warned(result, "are assumed")
+
+
+def test_an_unlabelled_negated_column_is_flagged_and_can_be_mapped(tmp_path):
+    content = PLAIN + rows(HZ, Z.real, -Z.imag)
+    assert warned(read(tmp_path, content), "may hold −Im Z")
+    roles = {"Frequency (Hz)": ("frequency", "Hz"), "Z' (Ohm)": ("re", "Ω"), "Z'' (Ohm)": ("minus_im", "Ω")}
+    mapping = ColumnMapping(tuple(MappedColumn(name, *role) for name, role in roles.items()), "positive")
+    assert_spectrum(read(tmp_path, content, mapping=mapping))
+
+
+def test_an_impedance_per_area_is_not_taken_for_ohms(tmp_path):
+    with pytest.raises(MappingNeededError, match="no Re Z and Im Z in ohms"):
+        read(tmp_path, DIALECTS["table"].replace("Ohm", "Ohm cm2"))
