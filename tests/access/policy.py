@@ -9,11 +9,12 @@ MANAGERS = {"manager", "admin"}
 OWNER = {"technician", "admin"}
 ADMIN = {"admin"}
 
-PUBLIC = {"login", "logout", "setup", "password-set", "health", "api:root", "api:unknown"}
+PUBLIC = {"login", "logout", "setup", "password-set", "health"}
+PUBLIC |= {"api:root", "api:unknown", "api:schema", "api:docs"}
 
 # (who, routes). A page counts for all its methods; a REST route for GET, unless another method is named.
 RULES = [
-    (ACCOUNTS, "home account password-change projects labs jobs search api:schema api:docs"),
+    (ACCOUNTS, "home account password-change projects labs jobs search"),
     (ACCOUNTS, "api:user-list api:token-list api:project-list api:lab-list api:partner-list"),
     (ACCOUNTS, "api:member-list api:job-list"),
     (ADMIN, "users user user-add user-edit user-password-link project-add"),

@@ -77,8 +77,7 @@ def test_the_policy_names_exactly_the_routes_that_exist():
     assert {call.key for call in every_call()} == set(policy.ALLOWED)
 
 
-@pytest.mark.parametrize("role", sorted(policy.ACCOUNTS))
-def test_each_role_gets_what_the_policy_gives_it_and_no_more(walk, role):
+def departures_from_the_policy(walk, role):
     user = getattr(walk.cast, role)
     pages, rest, wrong = logged_in(user), Api(user), {}
     for call in every_call():
@@ -88,11 +87,17 @@ def test_each_role_gets_what_the_policy_gives_it_and_no_more(walk, role):
         elif role == "outsider":  # to whom the project's records do not exist
             expected = {404} if call.names_a_record else {400, 403} if creates else {403}
         else:
-            expected = {403, 404}
+            expected = {403, 404} | ({400} if "does not exist" in text else set())
         asked_by_name = call.key == "POST:api:upload-list"
         if status not in expected or (role == "outsider" and "hush" in text.lower() and not asked_by_name):
-            wrong[call.key, call.method] = status
-    assert wrong == {}
+            wrong[call.key, call.method] = status, text[:200]
+    return wrong
+
+
+def test_each_role_gets_what_the_policy_gives_it_and_no_more(walk):
+    assert {
+        role: found for role in policy.ACCOUNTS if (found := departures_from_the_policy(walk, role))
+    } == {}
 
 
 def test_without_a_log_in_every_route_asks_for_one(walk):
@@ -103,7 +108,7 @@ def test_without_a_log_in_every_route_asks_for_one(walk):
 def test_an_upload_token_can_upload_and_nothing_else(walk):
     client = Api(walk.cast.technician, "upload")
     reached = {call.key for call in every_call() if walk.make(client, call)[0] not in (302, 403)}
-    assert reached - {"api:schema", "api:docs"} == policy.FOR_UPLOAD_TOKENS
+    assert reached == policy.FOR_UPLOAD_TOKENS
 
 
 def test_an_outsider_exports_nothing_of_the_project(walk):

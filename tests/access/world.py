@@ -4,7 +4,7 @@ from cells.operations.inspections import record_inspection
 from cyclerdata.simulator.cell import SimulatedCell
 from cyclerdata.simulator.cycler import SimulatedCycler
 from cyclerdata.simulator.exports import arbin_csv
-from lims.accounts.operations import issue_token
+from lims.accounts.operations import issue_token, open_account
 from lims.projects.operations import create_lab
 from protocols.runs.models import InstrumentMapping
 from protocols.runs.operations.files import upload_file
@@ -53,13 +53,14 @@ def bodies(cast):
     """A sound body for each REST route that has no record in its address to refuse a caller by."""
     project, cell = cast.project.pk, cast.cell.pk
     spare_lab = create_lab(cast.manager, code="HUSH-X", name="Hush spare")
+    newcomer = open_account(cast.admin, username="newcomer")
     ratings = {"nominal_capacity_ah": 1, "voltage_min_v": 3, "voltage_max_v": 4}
     return {
         "api:user-list": {"username": "new"},
         "api:project-list": {"code": "NEW", "name": "New"},
         "api:lab-list": {"code": "NEW", "name": "New"},
         "api:partner-list": {"project": project, "lab": spare_lab.pk},
-        "api:member-list": {"project": project, "username": "outsider", "role": "auditor"},
+        "api:member-list": {"project": project, "username": newcomer.username, "role": "auditor"},
         "api:cell-type-list": {"project": project, "code": "NEW", **ratings},
         "api:cell-list": {"project": project, "cell_type": cast.cell_type.pk, "serial": "NEW"},
         "api:inspection-list": {"cell": cell, "weight_g": 100},
