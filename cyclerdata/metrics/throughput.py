@@ -43,8 +43,9 @@ def counted(
     change = new - old
     # It may have been set to zero on the way: of the two readings, take the one nearer to the integral.
     rows = np.arange(len(new)) if new_step else np.flatnonzero((np.abs(new) < np.abs(old)) | (new * old < 0))
-    size = np.abs(expected_ah[rows])
-    restarted = rows[np.abs(np.abs(new[rows]) - size) < np.abs(np.abs(change[rows]) - size)]
+    readings = np.stack([new[rows], change[rows], expected_ah[rows] * (counters.sign or 1)])
+    afresh, onward, expected = readings if counters.sign else np.abs(readings)
+    restarted = rows[np.abs(afresh - expected) < np.abs(onward - expected)]
     change[restarted] = new[restarted]
     if not new_step:  # what it had counted between the last record and its restart is lost
         change[restarted[np.abs(new[restarted]) < np.abs(expected_ah[restarted])]] = np.nan

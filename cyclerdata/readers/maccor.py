@@ -7,6 +7,7 @@ MACCOR = Layout(
     label="Maccor",
     signatures=("Rec; Step", "Cyc; Step; Amps", "DPt Time; Step", "MD; ES", "State; ES", "Z''(b); Z-Mag"),
     columns={
+        "step": "Step",
         "cycle": "Cyc; Cycle; Cycle C; Cycle P",
         "time": "Test Time; Test",
         "step_time": "Step Time; Step",

@@ -4,8 +4,8 @@ from datetime import datetime
 from pathlib import Path
 
 import polars as pl
+import pytest
 import xlsxwriter
-from pytest import approx
 
 from cyclerdata.analysis import analyse
 from cyclerdata.results import TimeSeriesAnalysis
@@ -95,14 +95,14 @@ def read(folder: Path, *contents: pl.DataFrame | str | bytes, **options):
 def assert_two_cycles(result: TimeSeriesAnalysis, rel: float = 1e-6) -> None:
     """Everything that is known about `ideal_cell.two_cycles`."""
     assert result.rows == 581
-    assert result.duration_s == approx(17_400, rel=rel)
-    assert (result.voltage_min_v, result.voltage_max_v) == approx((2.9, 4.1), rel=rel)
-    assert (result.charge_ah, result.discharge_ah) == approx((4, 4), rel=rel)
-    assert (result.charge_wh, result.discharge_wh) == approx(
+    assert result.duration_s == pytest.approx(17_400, rel=rel)
+    assert (result.voltage_min_v, result.voltage_max_v) == pytest.approx((2.9, 4.1), rel=rel)
+    assert (result.charge_ah, result.discharge_ah) == pytest.approx((4, 4), rel=rel)
+    assert (result.charge_wh, result.discharge_wh) == pytest.approx(
         (2 * CHARGE_WH, 2 * DISCHARGE_WH), rel=rel + 1e-4
     )
     assert result.steps["kind"].to_list() == ["rest", "charge", "rest", "discharge"] * 2 + ["rest"]
-    assert result.cycles["discharge_ah"].to_list() == approx([2, 2], rel=rel)
+    assert result.cycles["discharge_ah"].to_list() == pytest.approx([2, 2], rel=rel)
 
 
 def warned(result, words: str) -> bool:

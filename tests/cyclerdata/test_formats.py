@@ -5,7 +5,6 @@ from datetime import datetime
 
 import polars as pl
 import pytest
-from pytest import approx
 
 from cyclerdata.analysis import analyse, read_header
 from cyclerdata.errors import ReadError
@@ -232,7 +231,7 @@ def test_a_sheet_of_temperatures_joins_its_records(tmp_path):
         "auxTemp": table(RECORDS, {"DataPoint": ROW, "T1(℃)": ROW / 10}),
     }
     assert_two_cycles(result := analyse(save_workbook(tmp_path, sheets)))
-    assert result.temperature_max_c == approx(58.1)
+    assert result.temperature_max_c == pytest.approx(58.1)
 
 
 def test_an_aborted_gamry_run_says_so(tmp_path):

@@ -4,7 +4,6 @@ from datetime import timedelta
 
 import polars as pl
 import pytest
-from pytest import approx
 
 from cyclerdata.errors import JoinError, ReadError
 from tests.cyclerdata.exports import START, arbin, assert_two_cycles, maccor, plain, read, warned
@@ -37,14 +36,14 @@ def test_a_restarted_test_is_placed_by_its_date(tmp_path):
     result = read(tmp_path, arbin(cycle, START + timedelta(days=1)), arbin(cycle))
     assert result.started_at == START
     assert result.duration_s == 86_400 + 9000
-    assert result.cycles["discharge_ah"].to_list() == approx([2, 2])
+    assert result.cycles["discharge_ah"].to_list() == pytest.approx([2, 2])
     assert warned(result, "Nothing was recorded for 77400 s")
 
 
 @pytest.mark.parametrize("whole", [WHOLE, plain(two_cycles())], ids=["counter", "integral"])
 def test_no_charge_is_counted_across_downtime(tmp_path, whole):
     result = read(tmp_path, whole.head(201), whole.slice(230))  # 900 s of the first discharge are missing
-    assert (result.charge_ah, result.discharge_ah) == approx((4, 3.5))
+    assert (result.charge_ah, result.discharge_ah) == pytest.approx((4, 3.5))
     assert result.cycles["complete"].to_list() == [False, True]
     assert warned(result, "no charge is counted there")
 

@@ -2,7 +2,6 @@
 
 import polars as pl
 import pytest
-from pytest import approx
 
 from cyclerdata.errors import MappingNeededError
 from cyclerdata.mapping import ColumnMapping, MappedColumn
@@ -122,5 +121,5 @@ def test_a_log_without_current_keeps_its_channels_and_claims_no_charge(tmp_path)
         ("Temperature", "°C"),
         ("Force", "kN"),
     ]
-    assert result.temperature_max_c == approx(194)
+    assert result.temperature_max_c == pytest.approx(194)
     assert (result.charge_ah, result.voltage_max_v, result.steps.height) == (None, None, 0)

@@ -3,7 +3,6 @@
 import numpy as np
 import polars as pl
 import pytest
-from pytest import approx
 
 from tests.cyclerdata.exports import arbin, maccor, plain, read
 from tests.cyclerdata.ideal_cell import (
@@ -31,22 +30,22 @@ def complete(tmp_path, steps, soc: float = 0.0) -> list[bool]:
 def test_a_step_is_a_run_of_records_whose_number_may_repeat(tmp_path, layout):
     steps = read(tmp_path, layout(two_cycles().with_columns((pl.col("step") - 1) % 4))).steps
     assert steps["start_s"].to_list() == [0, 600, 4200, 4800, 8400, 9000, 12600, 13200, 16800]
-    assert steps["current_a"].to_list() == approx([0, -2, 0, 2] * 2 + [0])
+    assert steps["current_a"].to_list() == pytest.approx([0, -2, 0, 2] * 2 + [0])
     assert steps.select("first_row", "last_row").rows()[:3] == [(1, 21), (22, 141), (142, 161)]
 
 
 @any_layout
 def test_efficiencies(tmp_path, layout):
     cycle = read(tmp_path, layout(record([REST, CHARGE, REST, (2.0, 3564), REST]))).cycles.row(0, named=True)
-    assert cycle["coulombic_efficiency"] == approx(0.99)
-    assert cycle["energy_efficiency"] == approx(1.98 * 3.405 / CHARGE_WH, rel=1e-4)
+    assert cycle["coulombic_efficiency"] == pytest.approx(0.99)
+    assert cycle["energy_efficiency"] == pytest.approx(1.98 * 3.405 / CHARGE_WH, rel=1e-4)
 
 
 def test_constant_current_and_constant_voltage_make_one_charge(tmp_path):
     taper = [(-2.0, 3000), (-1.0, 900), (-0.5, 600)]
     cycles = read(tmp_path, arbin(record([REST, *taper, REST, DISCHARGE, REST]))).cycles
     assert cycles.select("charge_ah", "discharge_ah", "discharge_wh").rows() == [
-        approx((2, 2, DISCHARGE_WH), 1e-4)
+        pytest.approx((2, 2, DISCHARGE_WH), 1e-4)
     ]
 
 
@@ -63,7 +62,9 @@ def test_cycles_are_derived_and_the_cyclers_number_is_kept(tmp_path, counter):
 @any_layout
 def test_thirty_microamperes_are_no_rest(tmp_path, layout):
     tiny = two_cycles().with_columns(pl.col("current", "charged", "discharged", "step_ah") * 15e-6)
-    assert read(tmp_path, layout(tiny)).cycles["discharge_ah"].to_list() == approx([30e-6] * 2, rel=1e-3)
+    assert read(tmp_path, layout(tiny)).cycles["discharge_ah"].to_list() == pytest.approx(
+        [30e-6] * 2, rel=1e-3
+    )
 
 
 @any_layout
@@ -87,19 +88,19 @@ def test_a_drive_cycle_is_one_dynamic_step_without_pulses(tmp_path):
     records = record([REST, *((current, 5) for current in currents), REST], soc=0.9)
     result = read(tmp_path, plain(records))
     assert result.steps["kind"].to_list() == ["rest", "dynamic", "rest"]
-    assert result.discharge_ah - result.charge_ah == approx(currents.sum() * 5 / 3600, rel=0.005)
+    assert result.discharge_ah - result.charge_ah == pytest.approx(currents.sum() * 5 / 3600, rel=0.005)
     assert result.pulses.is_empty()
 
 
 def test_a_test_that_opens_with_a_partial_discharge_cycles_charge_first(tmp_path):
     cycles = read(tmp_path, maccor(record([REST, (2.0, 1080), *CYCLE, *CYCLE], soc=0.3))).cycles
-    assert cycles["discharge_ah"].to_list() == approx([0.6, 2, 2])
+    assert cycles["discharge_ah"].to_list() == pytest.approx([0.6, 2, 2])
     assert cycles["complete"].to_list() == [False, True, True]
 
 
 def test_a_first_charge_from_half_full_has_no_efficiency(tmp_path):
     cycles = read(tmp_path, maccor(record([REST, (-2.0, 1800), REST, DISCHARGE, *CYCLE], soc=0.5))).cycles
-    assert cycles["coulombic_efficiency"].to_list() == [None, approx(1)]
+    assert cycles["coulombic_efficiency"].to_list() == [None, pytest.approx(1)]
 
 
 def test_a_cycle_that_is_still_running_is_not_complete(tmp_path):
@@ -137,8 +138,8 @@ def test_pulse_resistance_and_power(tmp_path, layout):
     # Ten seconds move the open-circuit voltage by I · 10 s / 7200 A·s, which adds 1/720 Ω.
     u_end = 3.5 - 6 * (0.05 + 1 / 720)
     assert pulses.select("start_s", "duration_s", "current_a").rows() == [(600, 10, 6), (650, 10, -4.5)]
-    assert pulses["resistance_ohm"].to_list() == approx([0.05 + 1 / 720] * 2)
-    assert pulses.select("u0_v", "u_end_v", "power_w").row(0) == approx((3.5, u_end, 6 * u_end))
+    assert pulses["resistance_ohm"].to_list() == pytest.approx([0.05 + 1 / 720] * 2)
+    assert pulses.select("u0_v", "u_end_v", "power_w").row(0) == pytest.approx((3.5, u_end, 6 * u_end))
     assert not pulses["voltage_limited"].any()
 
 

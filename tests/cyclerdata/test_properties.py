@@ -6,9 +6,9 @@ from datetime import datetime
 from pathlib import Path
 
 import polars as pl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 from cyclerdata.errors import ReadError
 from cyclerdata.tables.dates import parse_date, seconds_since
@@ -49,7 +49,7 @@ def test_durations_with_days_or_with_long_hours(parts):
         [f"  {days}d {hours:02}:07:{ms / 1000}" for days, hours, ms in parts],
         [f"{days * 24 + hours}:07:{ms / 1000:06.3f}".replace(".", ",") for days, hours, ms in parts],
     ):
-        assert duration_parser([cell.strip() for cell in cells])(pl.Series(cells)).to_list() == approx(
+        assert duration_parser([cell.strip() for cell in cells])(pl.Series(cells)).to_list() == pytest.approx(
             seconds, 1e-12
         )
 
@@ -68,18 +68,18 @@ def test_dates_are_read_in_the_order_that_they_were_written_in(origin, moment):
 def test_each_step_moves_its_current_times_its_duration(programme, layout):
     steps = [REST, *programme]
     result = analysed(layout(record(steps, soc=0.5)))
-    assert result.steps["duration_s"].to_list() == approx([seconds for _, seconds in steps])
+    assert result.steps["duration_s"].to_list() == pytest.approx([seconds for _, seconds in steps])
     for name, way in (("charge_ah", -1), ("discharge_ah", 1)):
         amounts = [max(0, way * current) * seconds / 3600 for current, seconds in steps]
-        assert result.steps[name].to_list() == approx(amounts, abs=1e-8)
-        assert result.cycles[name].sum() == approx(sum(amounts), abs=1e-7)
+        assert result.steps[name].to_list() == pytest.approx(amounts, abs=1e-8)
+        assert result.cycles[name].sum() == pytest.approx(sum(amounts), abs=1e-7)
 
 
 @quick
 @given(st.floats(0.05, 8), st.sampled_from([1, -1]), st.integers(1, 60), layouts)
 def test_a_pulse_shows_the_resistance_and_the_slope_of_the_open_circuit_voltage(size, way, seconds, layout):
     pulses = analysed(layout(record([REST, (size * way, seconds), REST], soc=0.5))).pulses
-    assert pulses["resistance_ohm"].to_list() == approx([0.05 + seconds / 7200])
+    assert pulses["resistance_ohm"].to_list() == pytest.approx([0.05 + seconds / 7200])
 
 
 @settings(quick, max_examples=25)
@@ -87,7 +87,7 @@ def test_a_pulse_shows_the_resistance_and_the_slope_of_the_open_circuit_voltage(
 def test_a_file_cut_anywhere_joins_to_the_same_totals(cut, overlap, layout):
     whole = layout(record([*CYCLE, REST]))
     result = analysed(whole.slice(max(0, cut - overlap)), whole.head(cut))
-    assert (result.rows, result.charge_ah, result.discharge_ah) == approx((301, 2, 2))
+    assert (result.rows, result.charge_ah, result.discharge_ah) == pytest.approx((301, 2, 2))
 
 
 SMALL = record(CYCLE, every_s=600)

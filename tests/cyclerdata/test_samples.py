@@ -6,7 +6,6 @@ import json
 from functools import cache
 
 import pytest
-from pytest import approx
 
 from cyclerdata.analysis import analyse
 from cyclerdata.mapping import ColumnMapping, MappedColumn
@@ -34,15 +33,15 @@ def test_rows_and_duration(path):
     result, right = analysed(path), expected(path)
     assert result["kind"] == "timeseries"
     assert result["rows"] == right["rows"]
-    assert result["duration_s"] == approx(right["duration_s"], abs=0.011)
+    assert result["duration_s"] == pytest.approx(right["duration_s"], abs=0.011)
 
 
 @listed("first_active")
 def test_format_voltage_range_and_direction(path):
     result, right = analysed(path), expected(path)
     assert result["format"] == manifest()[path]["vendor"].replace("generic", "table")
-    assert result["voltage_min_v"] == approx(right["voltage_min_v"], abs=1e-6)
-    assert result["voltage_max_v"] == approx(right["voltage_max_v"], abs=1e-6)
+    assert result["voltage_min_v"] == pytest.approx(right["voltage_min_v"], abs=1e-6)
+    assert result["voltage_max_v"] == pytest.approx(right["voltage_max_v"], abs=1e-6)
     first = next(step for step in result["steps"] if step["kind"] != "rest")
     assert ("discharge" if first["discharge_ah"] > first["charge_ah"] else "charge") == right["first_active"]
     assert first["kind"] in (right["first_active"], "dynamic")
@@ -53,26 +52,26 @@ def test_format_voltage_range_and_direction(path):
 def test_totals_are_within_one_percent_and_the_tables_add_up_to_them(path, name):
     result, right = analysed(path), expected(path)
     total = right[f"{name}_integrated"] if right[name] is None else right[name]
-    assert result[name] == approx(total, rel=0.01, abs=1e-12)
+    assert result[name] == pytest.approx(total, rel=0.01, abs=1e-12)
     for table in ("steps", "cycles"):
-        assert sum(row[name] for row in result[table]) == approx(result[name], rel=1e-9)
+        assert sum(row[name] for row in result[table]) == pytest.approx(result[name], rel=1e-9)
 
 
 @listed("max_step_discharge_ah")
 def test_largest_discharge_step(path):
     largest = max(step["discharge_ah"] for step in analysed(path)["steps"])
-    assert largest == approx(expected(path)["max_step_discharge_ah"], rel=0.01)
+    assert largest == pytest.approx(expected(path)["max_step_discharge_ah"], rel=0.01)
 
 
 @listed("pulses")
 def test_pulses_are_within_two_percent(path):
     for right in expected(path)["pulses"]:
         found = min(analysed(path)["pulses"], key=lambda pulse: abs(pulse["start_s"] - right["start_s"]))
-        assert found["start_s"] == approx(right["start_s"], abs=0.1)
+        assert found["start_s"] == pytest.approx(right["start_s"], abs=0.1)
         for name in ("u0_v", "u_end_v"):
-            assert found[name] == approx(right[name], abs=1e-3)
+            assert found[name] == pytest.approx(right[name], abs=1e-3)
         for name in ("duration_s", "current_a", "resistance_ohm"):
-            assert found[name] == approx(right[name], rel=0.02)
+            assert found[name] == pytest.approx(right[name], rel=0.02)
 
 
 @listed("points")
@@ -81,9 +80,9 @@ def test_impedance_spectra(path):
     frequencies = [point["frequency_hz"] for point in result["points"]]
     assert result["kind"] == "eis"
     assert len(frequencies) == right["points"]
-    assert min(frequencies) == approx(right["frequency_min_hz"], rel=1e-5)
-    assert max(frequencies) == approx(right["frequency_max_hz"], rel=1e-5)
-    assert result["points"][0] == approx(right["first_point"] | {"sweep": 1}, rel=1e-5)
+    assert min(frequencies) == pytest.approx(right["frequency_min_hz"], rel=1e-5)
+    assert max(frequencies) == pytest.approx(right["frequency_max_hz"], rel=1e-5)
+    assert result["points"][0] == pytest.approx(right["first_point"] | {"sweep": 1}, rel=1e-5)
     assert result["points"][-1]["sweep"] == right.get("sweeps", 1)
 
 
@@ -109,5 +108,5 @@ def test_an_abuse_log_gives_its_voltage_and_temperature_once_mapped():
     columns += [MappedColumn(f"TC 0{number}", "temperature", "°C") for number in range(1, 7)]
     result = analyse(sample(ABUSE_LOG), mapping=ColumnMapping(tuple(columns), "positive"))
     for name in ("voltage_min_v", "voltage_max_v", "temperature_max_c"):
-        assert getattr(result, name) == approx(expected(ABUSE_LOG)[name], rel=1e-3)
+        assert getattr(result, name) == pytest.approx(expected(ABUSE_LOG)[name], rel=1e-3)
     assert result.charge_ah is None

@@ -2,7 +2,6 @@
 
 import polars as pl
 import pytest
-from pytest import approx
 
 from cyclerdata.errors import MappingNeededError, ReadError
 from cyclerdata.results import Channel
@@ -27,7 +26,7 @@ def test_millivolts_under_volts_are_refused_without_proof(tmp_path):
 
 def test_a_pack_voltage_is_not_taken_for_millivolts(tmp_path):
     result = read(tmp_path, arbin(RECORDS).with_columns(pl.col("Voltage(V)") * 200))
-    assert (result.voltage_max_v, result.warnings) == (approx(820), [])
+    assert (result.voltage_max_v, result.warnings) == (pytest.approx(820), [])
 
 
 def test_ampere_hours_under_milliampere_hours_are_corrected(tmp_path):
@@ -98,7 +97,7 @@ def test_a_single_counter_may_be_signed_or_carry_on(tmp_path, counter):
 @pytest.mark.parametrize(("gain", "flagged"), [(1.008, False), (1.02, True)])
 def test_the_counter_is_used_and_flagged_if_one_percent_off_the_integral(tmp_path, gain, flagged):
     result = read(tmp_path, arbin(RECORDS).with_columns(pl.col(COUNTERS) * gain))
-    assert result.discharge_ah == approx(4 * gain)
+    assert result.discharge_ah == pytest.approx(4 * gain)
     assert warned(result, "but the current integrates to 4 Ah") == flagged
 
 
@@ -112,7 +111,7 @@ def test_a_dead_counter_gives_way_to_the_integral(tmp_path):
 def test_the_gap_before_a_late_first_record_is_covered(tmp_path, without):
     sparse = RECORDS.filter((pl.col("current") == 0) | (pl.col("step_time") >= 900))
     result = read(tmp_path, arbin(sparse).drop(without))
-    assert result.cycles["discharge_ah"].to_list() == approx([2, 2])
+    assert result.cycles["discharge_ah"].to_list() == pytest.approx([2, 2])
     assert result.steps["start_s"][1] == 600
 
 
@@ -130,8 +129,8 @@ def test_auxiliary_channels_are_kept_by_name_and_unit(tmp_path):
         ("Aux_Temperature_Chamber", "°C"),
         ("Aux_Pressure", "kPa"),
     ]
-    assert pl.read_parquet(output).row(0)[3:] == approx((30, 60, 101.3))
-    assert result.temperature_max_c == approx(30)
+    assert pl.read_parquet(output).row(0)[3:] == pytest.approx((30, 60, 101.3))
+    assert result.temperature_max_c == pytest.approx(30)
 
 
 def test_placeholder_readings_become_missing_values(tmp_path):

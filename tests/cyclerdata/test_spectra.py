@@ -13,7 +13,9 @@ Z = 0.02 + 0.03 / (1 + 2j * np.pi * HZ * 0.03 * 2)
 
 
 def rows(*columns, separator: str = "\t") -> str:
-    return pl.DataFrame(list(columns)).write_csv(separator=separator, include_header=False)
+    return pl.DataFrame({str(k): each for k, each in enumerate(columns)}).write_csv(
+        separator=separator, include_header=False
+    )
 
 
 def assert_spectrum(result, sweeps: int = 1) -> None:

@@ -2,7 +2,6 @@
 
 import polars as pl
 import pytest
-from pytest import approx
 
 from cyclerdata.errors import MappingNeededError, NotATableError, ReadError
 from cyclerdata.tables import delimited
@@ -115,7 +114,7 @@ def test_half_a_last_line_is_dropped_and_quoted(tmp_path, kept):
     *whole, last = ARBIN.head(200).write_csv(float_precision=6).splitlines()
     result = read(tmp_path, "\n".join([*whole, last[:kept]]))
     assert result.rows == 199
-    assert result.discharge_ah == approx(2 * (198 * 30 - 4800) / 3600, rel=1e-5)
+    assert result.discharge_ah == pytest.approx(2 * (198 * 30 - 4800) / 3600, rel=1e-5)
     assert warned(result, f'not a whole record and left out: "{last[:kept][:20]}')
 
 
@@ -128,7 +127,7 @@ def test_a_footer_is_dropped_and_quoted(tmp_path, footer):
 
 def test_a_record_without_its_voltage_is_dropped_and_counted(tmp_path):
     result = read(tmp_path, ARBIN.with_columns(ARBIN["Voltage(V)"].clone().scatter([50, 51], None)))
-    assert (result.rows, result.charge_ah) == (579, approx(4))
+    assert (result.rows, result.charge_ah) == (579, pytest.approx(4))
     assert warned(result, "are left out: 2.")
 
 

@@ -4,7 +4,6 @@ from datetime import UTC, datetime
 
 import polars as pl
 import pytest
-from pytest import approx
 
 from cyclerdata.errors import MappingNeededError, ReadError
 from tests.cyclerdata.exports import (
@@ -62,7 +61,7 @@ def test_hours_under_a_heading_of_seconds_are_corrected(tmp_path):
 def test_durations_run_past_a_day(tmp_path, pattern):
     slow = record([(0, 600), (-0.05, 40 * 3600)], every_s=600)
     result = read(tmp_path, maccor_timed(spelled("time", pattern), spelled("step_time", pattern), slow))
-    assert (result.duration_s, result.charge_ah) == approx((600 + 40 * 3600, 2))
+    assert (result.duration_s, result.charge_ah) == pytest.approx((600 + 40 * 3600, 2))
     assert result.warnings == []
 
 
