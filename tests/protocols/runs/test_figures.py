@@ -1,0 +1,26 @@
+import pytest
+from pytest import approx
+
+from tests.cast import logged_in
+from tests.cycler_files import CYCLE_S, START, arbin
+
+
+def test_a_zoom_gives_the_records_of_its_window(cast, send):
+    run = send(arbin(3))["run"]
+    window = {"start_s": CYCLE_S + 4900, "end_s": CYCLE_S + 8000, "column": "current_a"}
+    [trace] = logged_in(cast.auditor).get(f"/runs/{run}/figure/", window).json()["data"]
+    assert set(trace["y"]) == {2.0}
+    assert (trace["x"][0], trace["x"][-1]) == approx((13300 / 3600, 16400 / 3600), abs=60 / 3600)
+
+
+@pytest.mark.parametrize("start", ["soon", "nan", "inf"])
+def test_a_window_that_is_no_number_is_refused(cast, send, start):
+    run = send(arbin(1))["run"]
+    assert logged_in(cast.auditor).get(f"/runs/{run}/figure/", {"start_s": start}).status_code == 400
+
+
+def test_capacity_is_counted_on_from_run_to_run_in_the_order_of_testing(cast, send):
+    send(arbin(1, current_a=1.8, start=START.replace(month=6)), "june.csv")
+    send(arbin(2), "march.csv")
+    discharge = logged_in(cast.auditor).get(f"/cells/{cast.cell.pk}/capacity-figure/").json()["data"][0]
+    assert (discharge["x"], discharge["y"]) == ([1, 2, 3], approx([2, 2, 1.8]))
