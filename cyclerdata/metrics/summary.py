@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from cyclerdata.metrics import cycles, pulses, steps
+from cyclerdata.metrics import completeness, cycles, pulses, steps
 from cyclerdata.metrics.sums import AMOUNTS
 from cyclerdata.series.records import Recording
 
@@ -61,6 +61,8 @@ def summarise(recording: Recording) -> dict[str, Any]:
             "counter_tolerance": steps.COUNTER_TOLERANCE,
             "rest_shares": list(steps.REST_SHARES),
             "cycle_least_swing": cycles.LEAST_SWING,
+            "cycle_full_share": completeness.FULL,
+            "cycle_cut_off_gap": completeness.CUT_OFF_GAP,
             "pulse_longest_s": pulses.LONGEST_S,
             "pulse_shortest_rest_s": pulses.SHORTEST_REST_S,
             "pulse_taper": pulses.TAPER,

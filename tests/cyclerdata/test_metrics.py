@@ -126,10 +126,28 @@ def test_a_fast_discharge_that_reaches_the_cut_off_early_is_complete(tmp_path):
     assert complete(tmp_path, steps) == [True, True, True]
 
 
-def test_cycling_in_a_window_of_its_own_is_complete(tmp_path):
+def test_cycling_in_a_narrow_window_has_efficiencies_but_measures_no_capacity(tmp_path):
     window = [REST, (-2.0, 1800), REST, (2.0, 1800)]
     steps = [*CYCLE, REST, CHARGE, REST, (2.0, 1800), *window * 3, REST]
-    assert complete(tmp_path, steps) == [True, False, True, True, True]
+    cycles = read(tmp_path, maccor(record(steps))).cycles
+    assert cycles["complete"].to_list() == [True, False, False, False, False]
+    assert cycles["coulombic_efficiency"].to_list() == pytest.approx([1, None, 1, 1, 1])
+
+
+def test_a_charge_that_stops_short_is_not_complete(tmp_path):
+    assert complete(tmp_path, [*CYCLE, REST, (-2.0, 1800), REST, (2.0, 1800), *CYCLE]) == [True, False, True]
+
+
+def test_fading_cycles_stay_complete_beside_one_that_went_a_little_further(tmp_path):
+    fading = [
+        step for seconds in (3500, 3200, 2900, 2600) for step in (REST, (-2.0, seconds), REST, (2.0, seconds))
+    ]
+    records = record([*CYCLE, *fading, REST])
+    progress = (pl.col("step_time") / pl.col("step_time").max()).over("step")
+    lowest = pl.when(pl.col("step") == 4).then(2.5).otherwise(3.0)
+    voltage = pl.when(pl.col("current") < 0).then(3.2 + progress).when(pl.col("current") > 0)
+    records = records.with_columns(voltage=voltage.then(4.1 - (4.1 - lowest) * progress).otherwise(3.6))
+    assert read(tmp_path, maccor(records)).cycles["complete"].to_list() == [True] * 5
 
 
 @any_layout
