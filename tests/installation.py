@@ -12,6 +12,7 @@ import requests
 
 PASSWORD = "a long bench password"
 PATIENCE_S = 150
+LIMS = Path(sys.executable).with_name("lims")
 
 
 def eventually(look):
@@ -29,22 +30,21 @@ def clean_environment():
 
 
 class Installation:
-    def __init__(self, folder, program=None, environment=None, **process_options):
+    def __init__(self, folder, program=(LIMS,), environment=None):
         self.folder = folder
-        self.program = program or Path(sys.executable).with_name("lims")
+        self.program = program
         self.options = {"env": clean_environment() | (environment or {}), "cwd": folder.parent, "text": True}
-        self.options |= process_options
         self.log = folder.with_name(f"{folder.name}.log")
         self.http = requests.Session()
         self.http.trust_env = False
 
     def lims(self, *arguments, typed=""):
-        command = [self.program, "--data-dir", self.folder, *arguments]
+        command = [*self.program, "--data-dir", self.folder, *arguments]
         return subprocess.run(command, input=typed, capture_output=True, timeout=PATIENCE_S, **self.options)
 
     @contextmanager
     def serving(self, *arguments, command="serve"):
-        line = [self.program, command, "--data-dir", self.folder, "--port", "0", *arguments]
+        line = [*self.program, command, "--data-dir", self.folder, "--port", "0", *arguments]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(line, stdout=log, stderr=log, **self.options)
         try:
@@ -92,6 +92,12 @@ class Installation:
     def imported(self, cell, name, content):
         queued = self.post("data-files/", {"file": (name, content)}, cell=cell["id"])
         return self.finished(f"data-files/{queued['id']}/")
+
+    def walk_the_path(self, content):
+        """From a new project to a cell's PDF."""
+        cell = self.new_cell("PATH")
+        assert self.imported(cell, "test.csv", content)["status"] == "done"
+        return self.report_on(cell)
 
     def report_on(self, cell):
         report = self.finished(f"reports/{self.post('reports/', kind='cell', cell=cell['id'])['id']}/")

@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from django.db.models import QuerySet
+from django.db.models import FloatField, QuerySet
 from rest_framework import serializers
 
 from lims.records.operations import MAX_REASON
@@ -20,6 +20,13 @@ class VisibleRelation(serializers.PrimaryKeyRelatedField[Any]):
         return super().to_internal_value(data)
 
 
+class StrictFloat(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, bool):  # or true would mean 1
+            self.fail("invalid")
+        return super().to_internal_value(data)
+
+
 class StrictSerializer(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
         """A misspelt field is refused, because its value would otherwise be lost without a word."""
@@ -32,6 +39,9 @@ class RecordSerializer(StrictSerializer, serializers.ModelSerializer[Any]):
     """Converts types. The rules are the operation's, which runs the model's validation."""
 
     serializer_related_field = VisibleRelation
+    serializer_field_mapping = serializers.ModelSerializer.serializer_field_mapping | {
+        FloatField: StrictFloat
+    }
     set_once: ClassVar[tuple[str, ...]] = ("project",)
 
     def get_validators(self) -> list[Any]:

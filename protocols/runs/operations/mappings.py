@@ -42,6 +42,6 @@ def _save_for_instrument(user: User, data_file: DataFile, columns: list[str]) ->
         correct(user, saved, f"Mapped anew on “{data_file}”.", **values)
     else:
         create(user, InstrumentMapping(**lab, **values, instrument=data_file.instrument))
-    waiting = DataFile.objects.current().filter(**lab, needs_mapping=True, mapping=None, columns=columns)
-    for other in waiting.exclude(pk=data_file.pk):
+    waiting = DataFile.objects.current().filter(**lab, needs_mapping=True, columns=columns)
+    for other in waiting.filter(mapping__isnull=True).exclude(pk=data_file.pk):
         queue_import(user, other)
