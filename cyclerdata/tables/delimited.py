@@ -12,7 +12,7 @@ import polars as pl
 from cyclerdata import limits
 from cyclerdata.errors import ReadError
 from cyclerdata.tables.decoding import Text, line_too_long, overlong_line
-from cyclerdata.tables.dialect import Header, is_record, is_value, split_line
+from cyclerdata.tables.dialect import Header, is_record, is_summary, is_value, split_line
 from cyclerdata.tables.numbers import detect_decimal_mark, is_number
 from cyclerdata.tables.table import SAMPLE_ROWS, Field, Table, excerpt
 
@@ -47,6 +47,12 @@ class TextTable(Table):
             )
         self.sample = [[*row, *[""] * width][:width] for row in rows]
         self.decimal_mark = detect_decimal_mark(cell for row in self.sample for cell in row)
+        # Told to expect a decimal comma, polars still reads 1.500 as one and a half.
+        self._grouped = {
+            index
+            for index in range(width if self.decimal_mark == "," else 0)
+            if any("." in cell for cell in self.sampled(index)) and self.decimal_mark_of(index) == ","
+        }
 
     def blocks(self, fields: Mapping[str, Field]) -> Iterator[tuple[pl.DataFrame, float]]:
         # A few blocks are in hand at once: one is read from disk while another is parsed.
@@ -90,7 +96,7 @@ class TextTable(Table):
 
     def _is_whole(self, line: bytes, before: list[bytes], unfinished: bool) -> bool:
         cells = self._split(line)
-        if not is_record(cells):
+        if not is_record(cells) or is_summary(cells):
             return False
         others = [row for row in map(self._split, before[1:] or before) if is_record(row)]
         if not others:
@@ -159,7 +165,7 @@ class TextTable(Table):
             ) from error
 
     def _parse(self, block: bytes, start: int, fields: Mapping[str, Field], *, typed: bool) -> pl.DataFrame:
-        texts = {field.index for field in fields.values() if field.parse or not typed}
+        texts = {field.index for field in fields.values() if field.parse or not typed} | self._grouped
         used = sorted({field.index for field in fields.values()})
         schema = {
             str(k): pl.Float64 if k in used and k not in texts else pl.String for k in range(used[-1] + 1)

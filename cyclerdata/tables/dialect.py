@@ -14,6 +14,7 @@ from cyclerdata.units import is_unit
 SEPARATORS = ("\t", ";", ",", "|", " ")
 MAX_TITLE_ROWS = 5000
 _TIME_OR_DATE = re.compile(r":?(?:\d+ ?d(?:ays?)?,? ?|\d+[-.])?\d+:\d+.*|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b.*")
+_SUMMARY = re.compile(r"(?i)(?:(?:grand )?totals?|sum|summe|gesamt|average|mean|mittelwert|合计)\s*:?")
 
 Row = Sequence[str]
 # Whether a row holds the column names that the caller is looking for.
@@ -45,6 +46,11 @@ def is_record(row: Row) -> bool:
     filled = [cell for cell in row if cell.lower() not in MISSING]
     values = sum(map(is_value, filled))
     return values >= 2 and values >= 0.4 * len(filled)
+
+
+def is_summary(row: Row) -> bool:
+    """Whether this is a row of totals or averages that someone has added below the records."""
+    return any(map(_SUMMARY.fullmatch, row))
 
 
 def detect_separator(lines: Sequence[str]) -> str | None:
@@ -105,7 +111,7 @@ def _width(row: Row) -> int:
 
 
 def _is_units(row: Row) -> bool:
-    filled = [cell for cell in row if cell]
+    filled = [cell for cell in row if cell.strip("-")]
     units = sum(cell[0] in "[(" or is_unit(cell) for cell in filled)
     return units >= 0.5 * len(filled) and not any(is_value(cell) and cell != "1" for cell in filled)
 

@@ -14,6 +14,7 @@ _LONG_SUFFIX = re.compile(
     r"(.+?)(?:_|\s+in\s+|\s+|\s*/\s*)(ampere_hour|watt_hour|deg C|(?<=\sin\s)\S+)", re.I
 )
 _LONGEST = 200
+_WIDE_BRACKETS = str.maketrans("（）［］【】／", "()[][]/")  # as typed on a Chinese or Japanese keyboard
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def key_of(name: str) -> str:
 @lru_cache(maxsize=4096)
 def parse_heading(text: str, unit_below: str = "") -> Heading:
     """Reads "Current (mA)", "I[mA]", "I/mA", "Current, mA" and "current_ma" alike."""
-    text = " ".join(text.split())[:_LONGEST].lstrip("~# ")
+    text = " ".join(text.split())[:_LONGEST].lstrip("~# ").translate(_WIDE_BRACKETS)
     name, unit = text, unit_below.strip(" []()")
     if match := _BRACKETED.fullmatch(text):
         name, unit = match[1].rstrip(" ,_/"), match[2].strip()

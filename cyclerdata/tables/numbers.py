@@ -20,8 +20,8 @@ def _grouped(mark: str) -> str:
     return rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+"
 
 
-def detect_decimal_mark(cells: Iterable[str]) -> str:
-    """ "." or ",", by the numbers that can be read one way only, such as 0,5 and 1,234.5."""
+def detect_decimal_mark(cells: Iterable[str], otherwise: str = "") -> str:
+    """A point or a comma, by the numbers that can be read one way only, such as 0,5 and 1,234.5."""
     grouped = re.compile(f"{_grouped('.')}|{_grouped(',')}")
     certain, either = {".": 0, ",": 0}, {".": 0, ",": 0}
     for cell in cells:
@@ -33,6 +33,8 @@ def detect_decimal_mark(cells: Iterable[str]) -> str:
             certain["," if mark == "." else "."] += 1
         else:
             (either if grouped.fullmatch(cell.strip()) else certain)[mark] += 1
+    if otherwise and certain["."] == certain[","]:
+        return otherwise
     votes = certain if any(certain.values()) else either
     return "," if votes[","] > votes["."] else "."
 

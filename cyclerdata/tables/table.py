@@ -8,7 +8,7 @@ import polars as pl
 
 from cyclerdata.errors import ReadError
 from cyclerdata.tables.headings import Heading, unique_names
-from cyclerdata.tables.numbers import to_numbers, unreadable
+from cyclerdata.tables.numbers import detect_decimal_mark, to_numbers, unreadable
 
 # A sample holds this many of the first records, and as many again spread up to the last.
 SAMPLE_ROWS = 40
@@ -43,16 +43,23 @@ class Table(ABC):
     def sampled(self, index: int) -> list[str]:
         return [row[index] for row in self.sample]
 
+    def decimal_mark_of(self, index: int) -> str:
+        """A spreadsheet saves the columns that it took for text with the mark that they came with."""
+        return detect_decimal_mark(self.sampled(index), otherwise=self.decimal_mark)
+
     def sampled_numbers(self, index: int) -> pl.Series:
-        return to_numbers(pl.Series(self.sampled(index), dtype=pl.String), self.decimal_mark)
+        return to_numbers(pl.Series(self.sampled(index), dtype=pl.String), self.decimal_mark_of(index))
 
     def sampled_values(self, field: Field) -> pl.Series:
         cells = pl.Series([cell or None for cell in self.sampled(field.index)], dtype=pl.String)
-        return field.parse(cells) if field.parse else to_numbers(cells, self.decimal_mark)
+        return self._parsed(cells, field)
+
+    def _parsed(self, cells: pl.Series, field: Field) -> pl.Series:
+        return field.parse(cells) if field.parse else to_numbers(cells, self.decimal_mark_of(field.index))
 
     def convert(self, cells: pl.Series, field: Field, place: Callable[[int], str]) -> pl.Series:
         """Text as the field's values. `place` says where a row of `cells` is, as in "Line 7"."""
-        values = field.parse(cells) if field.parse else to_numbers(cells, self.decimal_mark)
+        values = self._parsed(cells, field)
         if field.expected and values.null_count() > cells.null_count():
             faults = unreadable(cells, values).arg_true()
             if len(faults):

@@ -7,7 +7,7 @@ import fastexcel
 import polars as pl
 
 from cyclerdata.errors import ReadError
-from cyclerdata.tables.dialect import Header, check_width, is_record
+from cyclerdata.tables.dialect import Header, check_width, is_record, is_summary
 from cyclerdata.tables.numbers import detect_decimal_mark
 from cyclerdata.tables.table import Field, Table, excerpt, sample_rows
 
@@ -85,7 +85,7 @@ class SheetTable(Table):
         """The row after the last record."""
         end = sheet.cells.height
         tail = as_rows(sheet.cells[max(header.first_record, end - _HEAD_ROWS) :])
-        while tail and not is_record(tail[-1]):
+        while tail and (not is_record(tail[-1]) or is_summary(tail[-1])):
             if any(row := tail.pop()):
                 note = excerpt(" ".join(row))
                 self.warnings.append(f'Row {end} of "{sheet.name}" is not a record and left out: "{note}".')

@@ -32,6 +32,27 @@ def test_a_thousands_separator_is_no_decimal_mark(tmp_path, thousands, mark):
     assert_two_cycles(read(tmp_path, grouped.write_csv(separator="\t")))
 
 
+def test_whole_numbers_with_a_thousands_point_among_decimal_commas(tmp_path):
+    grouped = pl.col("Test_Time(s)").map_elements(
+        lambda s: f"{s:,.0f}".replace(",", "."), return_dtype=pl.String
+    )
+    result = read(tmp_path, ARBIN.with_columns(grouped).write_csv(separator=";", decimal_comma=True))
+    assert_two_cycles(result)
+    assert result.warnings == []
+
+
+def test_a_column_that_a_spreadsheet_left_as_text_keeps_its_own_decimal_mark(tmp_path):
+    mixed = ARBIN.with_columns(pl.col("Voltage(V)", "Charge_Capacity(Ah)").cast(pl.String))
+    assert_two_cycles(result := read(tmp_path, mixed.write_csv(separator=";", decimal_comma=True)))
+    assert result.method["charge_from"] == "counter"
+
+
+def test_a_row_of_totals_is_no_record_even_where_records_begin_with_a_word(tmp_path):
+    text = ARBIN.with_columns(Data_Point=pl.lit("No")).write_csv() + "Total,5046000,,7,8,581,0,2033,99,99\n"
+    assert_two_cycles(result := read(tmp_path, text))
+    assert warned(result, "Total,5046000")
+
+
 def test_unquoted_decimal_commas_between_commas_are_refused(tmp_path):
     with pytest.raises(ReadError, match="Line 2 has more values than there are column names"):
         read(tmp_path, TEXT.replace(".", ","))
@@ -81,6 +102,8 @@ def test_encodings_and_mangled_signs_give_the_same_result(tmp_path, content):
         ARBIN.head(300).write_csv() + ARBIN.slice(300).write_csv(),
         ARBIN.select(reversed(ARBIN.columns)).write_csv(),
         TEXT.replace("_", " ").replace("(", " ("),
+        TEXT.replace("(", "（").replace(")", "）"),
+        TEXT.replace("\n", "\n-,s,-,s,-,-,A,V,-,-\n", 1),
     ],
     ids=[
         *(
@@ -95,6 +118,7 @@ def test_encodings_and_mangled_signs_give_the_same_result(tmp_path, content):
             "empty rows",
         ),
         *("preallocated", "titles", "quoted", "pasted together", "reordered", "newer names"),
+        *("wide brackets", "units row"),
     ],
 )
 def test_a_resaved_file_gives_the_same_result(tmp_path, text):
