@@ -11,6 +11,8 @@ BASYTEC = Layout(
         "cycle": "Cyc-Count",
         "state": "Command",
         "step_time": "t-Step",
+        "voltage": "U [V]",
+        "current": "I [A]",
         "net_charge": "Ah [Ah]; Ah-Step [Ah]",
         "energy": "Wh [Wh]",
     },

@@ -10,4 +10,4 @@ BDF = Layout(
     auxiliary=r".*(?:temperature|pressure)",
 )
 # Its labels differ from those of any other table only in their punctuation.
-LABELS = {"test time / s", "voltage / v", "current / a"}
+LABELS = [{f"test time / {unit}", "voltage / v", "current / a"} for unit in ("s", "ms")]

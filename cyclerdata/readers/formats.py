@@ -36,6 +36,6 @@ PLAIN = Layout(name="table", label="Plain table", signatures=(), discharge_sign=
 
 
 def recognise(headings: Sequence[Heading]) -> Layout | None:
-    if {heading.text.lower() for heading in headings} >= bdf.LABELS:
+    if any(map({heading.text.lower() for heading in headings}.issuperset, bdf.LABELS)):
         return bdf.BDF
     return next((layout for layout in LAYOUTS if layout.matches(headings)), None)

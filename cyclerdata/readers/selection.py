@@ -10,7 +10,7 @@ from cyclerdata.readers.channels import Sensor, find_sensors
 from cyclerdata.readers.formats import PLAIN
 from cyclerdata.readers.layout import COUNTERS, Column, find_columns
 from cyclerdata.readers.sources import Source
-from cyclerdata.readers.states import state_code
+from cyclerdata.readers.states import CODES, state_code
 from cyclerdata.tables.table import Table, excerpt
 from cyclerdata.units import canonical
 
@@ -114,11 +114,16 @@ def _require_series(source: Source, selection: Selection) -> None:
                 )
         return
     # A log without current is fine, but a current that was not recognised must not pass for one.
-    cycled = {"state", "step", *COUNTERS} & set(columns)
+    cycled = {"state", "step", *COUNTERS} & set(columns) and not _only_rests(source, columns)
     if cycled or any(_LIKE_CURRENT.search(h.text) or canonical(h.unit, "current") for h in table.headings):
         raise missing("current")
     if "voltage" not in columns and not selection.sensors:
         raise missing("measured")
+
+
+def _only_rests(source: Source, columns: dict[str, Column]) -> bool:
+    words = set(source.table.sampled(columns["state"].index)) if "state" in columns else set()
+    return {state_code(word, source.layout.states) for word in words} == {CODES["rest"]}
 
 
 def _from_mapping(table: Table, mapping: ColumnMapping) -> Selection:

@@ -12,6 +12,8 @@ from cyclerdata.series.records import Array, Arrays, Recording, Records
 _NOISE = 0.02
 _CLEAR = 0.6
 _LEAST_SWING_V = 0.002
+# Of the voltage: a rise this small after a load is relaxation, not a charge.
+_RECOVERY = 0.03
 
 
 def orient(
@@ -168,8 +170,12 @@ def _voltage_agreement(sample: Arrays, peak: float) -> float | None:
         return drift
     ohmic = float(responses.sum() / np.abs(responses).sum())
     signed = min(-sample["current"].min(), sample["current"].max()) > _NOISE * peak
-    return (
-        ohmic
-        if abs(ohmic) > abs(drift) and (signed or (abs(ohmic) > 0.95 and ohmic * drift > 0.3))
-        else drift
-    )
+    one_way = abs(ohmic) > 0.95 and (ohmic * drift > 0.3 or _never_recovers(sample, jumps))
+    return ohmic if abs(ohmic) > abs(drift) and (signed or one_way) else drift
+
+
+def _never_recovers(sample: Arrays, jumps: Array) -> bool:
+    """Whether the voltage, less its ohmic part, moves one way only, as it cannot if the current is unsigned."""
+    slope = (np.diff(sample["voltage"]) * jumps).sum() / (jumps**2).sum()
+    falling = (sample["voltage"] - slope * sample["current"]) * -np.sign(slope * sample["current"].sum())
+    return bool((falling - np.minimum.accumulate(falling)).max() < _RECOVERY * np.abs(falling).mean())

@@ -9,13 +9,16 @@ _CLOCK = re.compile(r":?(?:\d+\s*(?:days?,?|d|[-.:])\s*)?\d+:\d+:\d+(?:[.,]\d*)?
 _PARTS = r"(?i)^:?(?:(\d+)\s*(?:days?,?|d|[-.:])\s*)?(\d+):(\d+):(\d+(?:[.,]\d*)?)\s*([ap]m)?$"
 # A spreadsheet shows fractions of a second as mm:ss.0, and saves that without the hours.
 _MINUTES = re.compile(r"\d\d:\d\d[.,]\d+")
+# With three digits, a fourth part is no count of seconds after the days.
+_MILLISECONDS = re.compile(r"\d+:\d\d:\d\d:\d{3}")
 _SPREADSHEET = re.compile(r"(?:1899|190\d)-\d\d-\d\d.*")
 
 
 def duration_parser(sample: list[str]) -> Callable[[pl.Series], pl.Series] | None:
     """The function from such text to seconds, if most of `sample` is written in one of these ways."""
     filled = [re.sub(r"(?i)\s*[ap]m$", "", cell) for cell in sample if cell]
-    for pattern, parser in ((_SPREADSHEET, _spreadsheet), (_CLOCK, _clock), (_MINUTES, _minutes)):
+    parsers = {_SPREADSHEET: _spreadsheet, _MILLISECONDS: _milliseconds, _CLOCK: _clock, _MINUTES: _minutes}
+    for pattern, parser in parsers.items():
         if sum(bool(pattern.fullmatch(cell)) for cell in filled) > len(filled) / 2:
             return parser
     return None
@@ -41,6 +44,10 @@ def _any_clock(cells: pl.Series) -> pl.Series:
     afternoon = pl.nth(4).str.to_lowercase() == "pm"
     hours = pl.when(afternoon.is_null()).then(hours).otherwise(hours % 12 + 12 * afternoon.cast(pl.Int8))
     return parts.select((days.fill_null(0) * 24 + hours) * 3600 + (minutes * 60 + seconds)).to_series()
+
+
+def _milliseconds(cells: pl.Series) -> pl.Series:
+    return _clock(cells.str.replace(r":(\d{3})\s*$", ".${1}"))
 
 
 def _minutes(cells: pl.Series) -> pl.Series:

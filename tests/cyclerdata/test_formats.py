@@ -82,6 +82,15 @@ DIALECTS = {
     "arbin": arbin(RECORDS).write_csv(),
     "neware flat": text(NEWARE),
     "neware layered": neware_layered(),
+    "neware step time only": text(
+        {
+            "Step ID": "step",
+            "Record ID": ROW,
+            "Time(H:M:S:ms)": spelled("step_time", HMS + ":000"),
+            "Vol(mV)": pl.col("voltage") * 1000,
+            "Cur(mA)": CHARGE_POSITIVE * 1000,
+        }
+    ),
     "neware chinese": text(
         {
             "数据序号": ROW,
@@ -176,6 +185,14 @@ def test_each_layout_is_recognised_by_its_content(tmp_path, dialect):
     assert result.format == dialect.split()[0]
     assert_two_cycles(result)
     assert result.warnings == []
+
+
+def test_an_open_circuit_technique_is_a_log_without_current(tmp_path):
+    columns = {"mode": pl.lit(3), "time/s": "time", "Ewe/V": "voltage"}
+    result = read(tmp_path, text(columns, "\t"))
+    assert (result.format, result.rows, result.charge_ah) == ("biologic", 581, None)
+    with pytest.raises(ReadError, match="no current column"):
+        read(tmp_path, text(columns | {"mode": states(1, 3, 1)}, "\t"))
 
 
 def test_parquet(tmp_path):

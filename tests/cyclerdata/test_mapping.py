@@ -7,7 +7,7 @@ from cyclerdata.errors import MappingNeededError
 from cyclerdata.mapping import ColumnMapping, MappedColumn
 from cyclerdata.preview import preview
 from tests.cyclerdata.exports import assert_two_cycles, plain, read, save, table, warned
-from tests.cyclerdata.ideal_cell import two_cycles
+from tests.cyclerdata.ideal_cell import REST, record, two_cycles
 
 RECORDS = two_cycles()
 OPAQUE = table(RECORDS, {"a": pl.col("time") / 60, "b": pl.col("voltage") * 1000, "c": -pl.col("current")})
@@ -49,6 +49,21 @@ def test_named_units_are_read_and_the_voltage_shows_the_sign(tmp_path, names, si
 def test_what_is_not_safe_needs_a_mapping(tmp_path, frame, cause):
     with pytest.raises(MappingNeededError, match=cause):
         read(tmp_path, frame)
+
+
+DRIVE = [(current, 5) for current in (4.0, 1.0, 3.0, 0.2, 0.0) * 20]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_drive_cycle_without_regeneration_shows_its_sign(tmp_path, sign):
+    result = read(tmp_path, plain(record([REST, *DRIVE], soc=0.9).with_columns(pl.col("current") * sign)))
+    assert (result.charge_ah, result.discharge_ah) == pytest.approx((0, 8.2 * 20 * 5 / 3600), rel=0.01)
+
+
+def test_a_drive_cycle_and_its_recharge_without_a_sign_need_a_mapping(tmp_path):
+    records = record([REST, *DRIVE, (-1.0, 1800), *DRIVE], soc=0.6).with_columns(pl.col("current").abs())
+    with pytest.raises(MappingNeededError, match="names the direction"):
+        read(tmp_path, plain(records))
 
 
 def test_a_saved_mapping_reads_the_table(tmp_path):
