@@ -175,7 +175,7 @@ def _voltage_agreement(sample: Arrays, peak: float) -> float | None:
 
 
 def _never_recovers(sample: Arrays, jumps: Array) -> bool:
-    """Whether the voltage, less its ohmic part, moves one way only, as it cannot if the current is unsigned."""
+    """Whether the voltage, less its ohmic part, moves one way only: so there is no hidden charge."""
     slope = (np.diff(sample["voltage"]) * jumps).sum() / (jumps**2).sum()
     falling = (sample["voltage"] - slope * sample["current"]) * -np.sign(slope * sample["current"].sum())
     return bool((falling - np.minimum.accumulate(falling)).max() < _RECOVERY * np.abs(falling).mean())

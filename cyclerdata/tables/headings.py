@@ -37,7 +37,7 @@ def key_of(name: str) -> str:
 def parse_heading(text: str, unit_below: str = "") -> Heading:
     """Reads "Current (mA)", "I[mA]", "I/mA", "Current, mA" and "current_ma" alike."""
     text = " ".join(text.split())[:_LONGEST].lstrip("~# ").translate(_WIDE_BRACKETS)
-    name, unit = text, unit_below.strip(" []()")
+    name, unit = text, unit_below.strip(" []()-")
     if match := _BRACKETED.fullmatch(text):
         name, unit = match[1].rstrip(" ,_/"), match[2].strip()
     elif not unit:
