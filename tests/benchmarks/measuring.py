@@ -54,5 +54,8 @@ def benchmark(description: str, rounds: int) -> Iterator[tuple[Path, int, Target
     with tempfile.TemporaryDirectory() as temporary:
         folder = options.folder or Path(temporary)
         folder.mkdir(parents=True, exist_ok=True)
+        # Compiling polars on each start would slow both sides alike, and so flatter the ratio.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
         yield folder, options.rounds, targets
     sys.exit(int(targets.missed))

@@ -14,6 +14,7 @@ if __name__ == "__main__":
     with benchmark(__doc__, rounds=3) as (folder, rounds, targets):
         for name in EXPORTS:
             sources = [write_export(name, rows, folder) for rows in ROWS]
+            analyse(sources[0], folder / "ours.parquet")  # warms up
             runs = [[analyse(source, folder / "ours.parquet") for source in sources] for _ in range(rounds)]
             result = json.loads(runs[0][1].output)
             if result["rows"] != ROWS[1] or not math.isclose(
