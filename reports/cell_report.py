@@ -31,7 +31,7 @@ def cell_report_html(report: Report, cell: Cell) -> str:
     runs = figures.standing_runs(cell)
     inspections = cell.inspections.filter(voided_at=None).order_by("inspected_at", "pk")
     files = DataFile.objects.current().filter(cell=cell).select_related("file", "job").order_by("pk")
-    complete = Cycle.objects.filter(run__in=runs, complete=True)
+    complete = Cycle.objects.filter(~Cycle.recharged(), run__in=runs, complete=True)
     in_order = [cycles for run in runs if (cycles := complete.filter(run=run)).exists()]
     context = {
         "report": report,

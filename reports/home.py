@@ -33,6 +33,6 @@ class Home(DetailPage):
             },
             flagged=flagged.select_related("cell")[:ROWS],
             failed=failed.select_related("cell", "job")[:ROWS],
-            runs=standing(Run).select_related("cell__cell_type").order_by("-job")[:ROWS],
+            runs=standing(Run).select_related("cell__cell_type").order_by("-job_id")[:ROWS],
             **context,
         )

@@ -16,7 +16,8 @@ class JobFilters(RecordFilters):
 class JobTable(RecordTable):
     title = tables.Column("Job")
     status = TemplateColumn("jobs/_status.html", "job")
+    error = tables.Column(attrs={"td": {"class": "sentence"}})
 
     class Meta(RecordTable.Meta):
         model = Job
-        fields = ("title", "project", "status", "error", "created_by", "created_at", "finished_at")
+        fields = ("title", "project", "status", "error", "created_by", "created_at")

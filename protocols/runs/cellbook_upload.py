@@ -65,7 +65,7 @@ class Server:
             with self.opener.open(request, timeout=TIMEOUT_S) as response:
                 return json.load(response)
         except urllib.error.HTTPError as error:
-            if error.code >= 500 or error.code in (408, 409, 429):
+            if error.code > 500 or error.code in (408, 409, 429):  # one file's 500 must not hold up the rest
                 raise UnreachableError(f"the server answered {error.code}") from error
             raise RefusedError(error.code, _detail(error)) from error
         except (OSError, http.client.HTTPException, ValueError) as error:
@@ -76,7 +76,8 @@ def _detail(error: urllib.error.HTTPError) -> str:
     try:
         return str(json.load(error)["detail"])
     except (OSError, ValueError, KeyError, TypeError):
-        return f"the server answered {error.code} {error.reason}; check its address"
+        advice = "see its log" if error.code == 500 else "check its address"
+        return f"the server answered {error.code} {error.reason}; {advice}"
 
 
 def prefix_hashes(content: BinaryIO, sizes: Iterable[int]) -> dict[int, str]:
@@ -96,9 +97,10 @@ def prefix_hashes(content: BinaryIO, sizes: Iterable[int]) -> dict[int, str]:
 def send(server: Server, path: Path, details: dict[str, str]) -> str:
     """Brings the server up to the file's present length, and says what was done."""
     project: dict[str, Any] = {key: details[key] for key in ("project_code",) if key in details}
+    name = path.name.encode(errors="replace").decode()
     with path.open("rb") as content:
         size = os.fstat(content.fileno()).st_size
-        known = server.call(name=path.name, page_size=1000, **project)["results"]
+        known = server.call(name=name, page_size=1000, **project)["results"]
         known = [upload for upload in known if upload["size"] <= size]
         hashes = prefix_hashes(content, [size, *(upload["size"] for upload in known)])
         states = [upload for upload in known if hashes[upload["size"]] == upload["sha256"]]
@@ -107,9 +109,7 @@ def send(server: Server, path: Path, details: dict[str, str]) -> str:
             sent, latest = latest["size"] - latest["received"], _send_parts(server, latest, content)
         if latest is None or latest["size"] < size:
             base = {"base_sha256": latest["sha256"]} if latest else {}
-            upload = server.call(
-                body={"name": path.name, "size": size, "sha256": hashes[size], **base, **details}
-            )
+            upload = server.call(body={"name": name, "size": size, "sha256": hashes[size], **base, **details})
             sent, latest = sent + size - upload["received"], _send_parts(server, upload, content)
     place = (
         f"cell {latest['cell_serial']}" if latest["cell_serial"] else "the cell in its header, or the inbox"

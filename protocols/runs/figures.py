@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import polars as pl
+from django.db.models import Case, Value, When
 
 from cells.models import Cell
 from cyclerdata.thinning import window
@@ -93,25 +94,32 @@ def standing_runs(cell: Cell) -> list[Run]:
 
 
 def capacity_figure(runs: Sequence[Run]) -> Figure:
-    """Cycles are counted on from run to run. An incomplete one is drawn hollow, apart from the trend."""
+    """Cycles are counted on from run to run. Those that measure no capacity are drawn hollow."""
     before, counted = {}, 0
     for run in runs:
         before[run.pk], counted = counted, counted + run.cycle_count
+    doubt = Case(
+        When(complete=False, then=Value("incomplete")),
+        When(Cycle.recharged(), then=Value("with charge pulses")),
+        default=Value(""),
+    )
     cycles = Cycle.objects.filter(run__in=runs).values_list(
-        "run", "number", "complete", "discharge_ah", "charge_ah"
+        "run", "number", doubt, "discharge_ah", "charge_ah"
     )
     rows = sorted((before[run] + number, *rest) for run, number, *rest in cycles)
     largest = max((max(row[2] or 0, row[3] or 0) for row in rows), default=0)
     factor, unit = prefixed(largest, "Ah")
-    traces = []
-    for complete in (True, False):
+    doubts, traces = " or ".join(sorted({row[1] for row in rows} - {""})), []
+    for hollow in (False, True):
         for series, name in enumerate(("Discharge", "Charge")):
             chosen = [
-                (row[0], row[2 + series] * factor) for row in rows if row[1] == complete and row[2 + series]
+                (row[0], row[2 + series] * factor)
+                for row in rows
+                if bool(row[1]) == hollow and row[2 + series]
             ]
             if chosen:
                 x, y = zip(*chosen, strict=True)
-                label = name if complete else f"{name}, incomplete cycle"
-                traces.append(Trace(label, x, y, "points" if complete else "hollow", series))
+                label = f"{name}, {doubts}" if hollow else name
+                traces.append(Trace(label, x, y, "hollow" if hollow else "points", series))
     capacity = Axis("Capacity", unit, least_span=0.05 * largest * factor)
     return Figure(Axis("Cycle", whole=True, least_span=2), [Panel(capacity, traces)])

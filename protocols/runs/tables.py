@@ -6,6 +6,7 @@ from django.db.models import Max, QuerySet
 from django.db.models.functions import Abs
 from django_filters import BooleanFilter, CharFilter, ChoiceFilter, ModelChoiceFilter
 
+from cells.models import Cell
 from lims.jobs.models import Status
 from lims.numbers import prefixed
 from lims.pages.filters import RecordFilters, voided_filter
@@ -102,9 +103,13 @@ class MappingTable(RecordTable):
         fields = ("instrument", "project", "lab", "created_at", "created_by")
 
 
-class CycleFilters(RecordFilters):
-    api_only = ("run",)
+class StretchFilters(RecordFilters):
+    api_only = ("run", "cell", "project")
+    cell = ModelChoiceFilter("run__cell", queryset=Cell.objects.all())
+    project = ModelChoiceFilter("run__cell__project", queryset=Project.objects.all())
 
+
+class CycleFilters(StretchFilters):
     class Meta:
         model = Cycle
         fields = ["run", "complete"]
@@ -141,9 +146,7 @@ class CycleTable(RecordTable):
         )
 
 
-class PulseFilters(RecordFilters):
-    api_only = ("run",)
-
+class PulseFilters(StretchFilters):
     class Meta:
         model = Pulse
         fields = ["run", "voltage_limited"]

@@ -140,6 +140,14 @@ class Cycle(Stretch):
     temperature_max_c = Quantity("highest temperature", unit="°C")
     complete = models.BooleanField()
 
+    @classmethod
+    def recharged(cls) -> models.Exists:
+        """Whether a cycle has charge pulses. Its discharge then includes what they put back."""
+        within = (models.OuterRef("first_row"), models.OuterRef("last_row"))
+        return models.Exists(
+            Pulse.objects.filter(run=models.OuterRef("run"), current_a__lt=0, first_row__range=within)
+        )
+
 
 @_replaced_rows
 class Pulse(Stretch):

@@ -2,12 +2,15 @@
 
 import re
 import tempfile
+from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.utils import timezone
 
 from lims.accounts.models import User
 from lims.files.models import StoredFile
@@ -19,6 +22,7 @@ from protocols.runs.models import DataFile, Upload
 from protocols.runs.operations.files import cell_named, check_size, receive
 
 MAX_PART_BYTES = 32 * 2**20
+ABANDONED_AFTER = timedelta(days=30)
 
 
 class WrongOffsetError(Exception):
@@ -40,6 +44,7 @@ def begin_upload(
     check_size(size, name, "size")
     if not re.fullmatch(r"[0-9a-f]{64}", sha256):
         raise ValidationError({"sha256": "Give 64 hexadecimal digits, in lower case."})
+    _forget_abandoned(user)
     with acting(user):
         lock_until_commit(f"upload {sha256}")
         identity = {"project": project, "name": name, "size": size, "sha256": sha256}
@@ -52,6 +57,14 @@ def begin_upload(
         if (whole := _held(project, sha256)) and whole.size == size:
             _finish(user, upload, whole)
     return upload
+
+
+def _forget_abandoned(user: User) -> None:
+    old = Upload.objects.filter(created_by=user, created_at__lt=timezone.now() - ABANDONED_AFTER)
+    with transaction.atomic():
+        for upload in old.filter(data_file=None).select_for_update(skip_locked=True):
+            _release_parts(upload)
+            upload.delete()
 
 
 def _only_project(user: User) -> Project:
@@ -96,18 +109,18 @@ def add_part(user: User, upload: Upload, offset: int, content: bytes) -> Upload:
 
 
 def _assemble(upload: Upload) -> StoredFile | None:
-    names = [upload.part_name(offset) for offset in upload.part_offsets]
-    transaction.on_commit(lambda: _discard(names), robust=True)
+    _release_parts(upload)
     with tempfile.TemporaryFile() as content:
-        for name in names:
-            with default_storage.open(name) as part:
+        for offset in upload.part_offsets:
+            with default_storage.open(upload.part_name(offset)) as part:
                 content.writelines(part.chunks(2**20))
         return store_verified(content, upload.sha256, after=upload.base)
 
 
-def _discard(names: list[str]) -> None:
-    for name in names:
-        default_storage.delete(name)
+def _release_parts(upload: Upload) -> None:
+    """They go once the transaction has committed."""
+    for offset in upload.part_offsets:
+        transaction.on_commit(partial(default_storage.delete, upload.part_name(offset)), robust=True)
 
 
 def _finish(user: User, upload: Upload, stored: StoredFile) -> None:

@@ -1,6 +1,9 @@
 import pytest
 from pytest import approx
 
+from cyclerdata.simulator.cell import SimulatedCell
+from cyclerdata.simulator.cycler import SimulatedCycler
+from cyclerdata.simulator.exports import arbin_csv
 from tests.cast import logged_in
 from tests.cycler_files import CYCLE_S, START, arbin
 
@@ -17,6 +20,17 @@ def test_a_zoom_gives_the_records_of_its_window(cast, send):
 def test_a_window_that_is_no_number_is_refused(cast, send, start):
     run = send(arbin(1))["run"]
     assert logged_in(cast.auditor).get(f"/runs/{run}/figure/", {"start_s": start}).status_code == 400
+
+
+def test_a_cycle_with_charge_pulses_is_kept_out_of_the_capacity_trend(cast, send):
+    cycler = SimulatedCycler(SimulatedCell(2.0, 0.02, 0.01, soc=0.02))
+    cycler.run_cycles(2, charge_a=1, discharge_a=2)
+    cycler.run_pulse_test(4, points=2)
+    cycler.rest(600)
+    send(arbin_csv(cycler.samples, START))
+    traces = logged_in(cast.auditor).get(f"/cells/{cast.cell.pk}/capacity-figure/").json()["data"]
+    cycles = {trace["name"]: trace["x"] for trace in traces}
+    assert (cycles["Discharge"], cycles["Discharge, with charge pulses"]) == ([1, 2], [3])
 
 
 def test_capacity_is_counted_on_from_run_to_run_in_the_order_of_testing(cast, send):

@@ -35,6 +35,12 @@ def test_an_upload_is_queued_and_then_gives_cycles_steps_and_the_series(cast, ap
     assert (series.height, series["current_a"][-1]) == (3 * ROWS_PER_CYCLE, 2.0)
 
 
+def test_cycles_can_be_asked_for_by_cell(cast, api, send):
+    send(arbin(1))
+    send(arbin(2), cell=cast.new_cell("OTHER").pk)
+    assert api.get("cycles/", {"cell": cast.cell.pk}).data["count"] == 1
+
+
 def test_a_result_names_the_bytes_behind_it(api, send, runs):
     content = arbin(1)
     data_file = send(content)

@@ -1,8 +1,10 @@
 import hashlib
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 
-from protocols.runs.models import DataFile
+from protocols.runs.models import DataFile, Upload
 from tests.cast import Api
 from tests.cycler_files import arbin
 
@@ -48,6 +50,15 @@ def test_bytes_that_fail_their_hash_are_not_kept(pc):
     answer = part(pc, begin(pc, content).json(), 0, content[::-1])
     assert (answer.status_code, DataFile.objects.count()) == (400, 0)
     assert begin(pc, content).json()["received"] == 0
+
+
+def test_the_parts_of_an_abandoned_upload_are_cleared(pc, settings, django_capture_on_commit_callbacks):
+    part(pc, begin(pc, arbin(1)).json(), 0, b"some")
+    assert len(list(settings.MEDIA_ROOT.glob("parts/*"))) == 1
+    Upload.objects.update(created_at=timezone.now() - timedelta(days=31))
+    with django_capture_on_commit_callbacks(execute=True):
+        begin(pc, arbin(2))
+    assert (Upload.objects.count(), list(settings.MEDIA_ROOT.glob("parts/*"))) == (1, [])
 
 
 def test_bytes_that_the_project_has_need_not_travel(pc, send):
