@@ -5,7 +5,6 @@ import re
 import subprocess
 
 import pytest
-from pytest import approx
 
 from tests.installation import LIMS
 from tests.pdfs import text_of
@@ -28,12 +27,12 @@ def test_from_upload_to_pdf(served, path, capacity_ah):
     assert summary["rows"] == analysed["rows"] == right["rows"]
     printed_ah = [float(number) for number in re.findall(r"([\d.]+) Ah", text)]
     for total in ("charge_ah", "discharge_ah"):
-        assert summary[total] == approx(right[total], rel=0.01)
-        assert summary[total] == approx(analysed[total])
-        assert approx(right[total], rel=0.01) in printed_ah
+        assert summary[total] == pytest.approx(right[total], rel=0.01)
+        assert summary[total] == pytest.approx(analysed[total])
+        assert pytest.approx(right[total], rel=0.01) in printed_ah
     pulses = served.get("pulses/", run=data_file["run"])["results"]
     for listed in right.get("pulses", []):
         [pulse] = [pulse for pulse in pulses if abs(pulse["start_s"] - listed["start_s"]) < 2]
-        assert pulse["resistance_ohm"] == approx(listed["resistance_ohm"], rel=0.02)
+        assert pulse["resistance_ohm"] == pytest.approx(listed["resistance_ohm"], rel=0.02)
         assert f"{pulse['resistance_ohm'] * 1000:.3f}" in text
     assert manifest()[path]["sha256"] in text.replace(" ", "")

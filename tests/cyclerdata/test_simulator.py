@@ -1,5 +1,4 @@
 import pytest
-from pytest import approx
 
 from cyclerdata.analysis import analyse
 from cyclerdata.simulator.cell import SimulatedCell
@@ -26,4 +25,4 @@ def test_a_simulated_test_reads_back_with_the_charge_that_was_asked_for(vendor, 
     result = analyse([tmp_path / "export"])
 
     assert (result.format, result.rows, result.warnings) == (vendor, len(cycler.samples), [])
-    assert (result.charge_ah, result.discharge_ah) == approx((10, 5), rel=2e-3)
+    assert (result.charge_ah, result.discharge_ah) == pytest.approx((10, 5), rel=2e-3)

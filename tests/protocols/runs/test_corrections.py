@@ -1,7 +1,7 @@
 import io
 
+import pytest
 from django.core.management import call_command
-from pytest import approx
 
 from protocols.runs.models import Cycle, Run
 from tests.cast import logged_in
@@ -59,7 +59,7 @@ def test_recomputing_corrects_what_an_earlier_reader_got_wrong_and_keeps_it_in_t
     assert api.post(f"runs/{run}/recompute/", {"reason": "mAh were read as Ah"}).status_code == 202
     work()
 
-    assert api.get(f"runs/{run}/").data["discharge_ah"] == approx(4)
+    assert api.get(f"runs/{run}/").data["discharge_ah"] == pytest.approx(4)
     history = api.get(f"runs/{run}/history/").json()["results"]
     corrected = {
         entry["subject"]: [(c["before"].split()[0], c["after"].split()[0]) for c in entry["changes"]]
@@ -74,4 +74,4 @@ def test_an_operator_recomputes_every_run_at_once(send, work):
     Run.objects.update(discharge_ah=0)
     call_command("recompute", "--user", "admin", "--reason", "New reader", stdout=io.StringIO())
     work()
-    assert Run.objects.get().discharge_ah == approx(2)
+    assert Run.objects.get().discharge_ah == pytest.approx(2)

@@ -1,5 +1,4 @@
 import pytest
-from pytest import approx
 
 from cyclerdata.simulator.cell import SimulatedCell
 from cyclerdata.simulator.cycler import SimulatedCycler
@@ -13,7 +12,7 @@ def test_a_zoom_gives_the_records_of_its_window(cast, send):
     window = {"start_s": CYCLE_S + 4900, "end_s": CYCLE_S + 8000, "column": "current_a"}
     [trace] = logged_in(cast.auditor).get(f"/runs/{run}/figure/", window).json()["data"]
     assert set(trace["y"]) == {2.0}
-    assert (trace["x"][0], trace["x"][-1]) == approx((13300 / 3600, 16400 / 3600), abs=60 / 3600)
+    assert (trace["x"][0], trace["x"][-1]) == pytest.approx((13300 / 3600, 16400 / 3600), abs=60 / 3600)
 
 
 @pytest.mark.parametrize("start", ["soon", "nan", "inf"])
@@ -37,4 +36,4 @@ def test_capacity_is_counted_on_from_run_to_run_in_the_order_of_testing(cast, se
     send(arbin(1, current_a=1.8, start=START.replace(month=6)), "june.csv")
     send(arbin(2), "march.csv")
     discharge = logged_in(cast.auditor).get(f"/cells/{cast.cell.pk}/capacity-figure/").json()["data"][0]
-    assert (discharge["x"], discharge["y"]) == ([1, 2, 3], approx([2, 2, 1.8]))
+    assert (discharge["x"], discharge["y"]) == ([1, 2, 3], pytest.approx([2, 2, 1.8]))

@@ -4,7 +4,6 @@ import io
 
 import polars as pl
 import pytest
-from pytest import approx
 
 from lims.files.models import StoredFile
 from lims.jobs.models import Job
@@ -25,10 +24,10 @@ def test_an_upload_is_queued_and_then_gives_cycles_steps_and_the_series(cast, ap
     done = api.get(f"data-files/{queued.data['id']}/").json()
     assert (done["status"], done["error"], done["progress"]) == ("done", "", 1)
     assert done["summary"]["rows"] == 3 * ROWS_PER_CYCLE
-    assert (done["summary"]["charge_ah"], done["summary"]["discharge_ah"]) == approx((6, 6))
+    assert (done["summary"]["charge_ah"], done["summary"]["discharge_ah"]) == pytest.approx((6, 6))
     cycles = api.get("cycles/", {"run": done["run"]}).json()["results"]
-    assert [cycle["discharge_wh"] for cycle in cycles] == approx([2 * 3.55] * 3)
-    assert [cycle["energy_efficiency"] for cycle in cycles] == approx([3.55 / 3.65] * 3)
+    assert [cycle["discharge_wh"] for cycle in cycles] == pytest.approx([2 * 3.55] * 3)
+    assert [cycle["energy_efficiency"] for cycle in cycles] == pytest.approx([3.55 / 3.65] * 3)
     steps = api.get(f"runs/{done['run']}/steps/").json()["results"]
     assert [step["kind"] for step in steps] == ["rest", "charge", "rest", "discharge"] * 3
     series = pl.read_parquet(io.BytesIO(body_of(api.get(f"runs/{done['run']}/series/"))))
@@ -56,7 +55,7 @@ def test_the_same_file_twice_makes_one_import(send):
 def test_the_same_records_packed_are_not_counted_twice(send, runs):
     send(arbin(2))
     send(gzip.compress(arbin(2)), "test.csv.gz")
-    assert [run["discharge_ah"] for run in runs()] == approx([4])
+    assert [run["discharge_ah"] for run in runs()] == pytest.approx([4])
 
 
 @pytest.mark.parametrize("content", [b"", b"\x00\x01\x02" * 500, b"Dear colleague,\nthe data follows.\n"])
@@ -117,7 +116,7 @@ def test_a_voltage_beyond_the_types_limit_is_flagged_by_how_much(cast, send, run
 def test_people_can_rename_a_run_but_not_change_its_numbers(api, send):
     run = send(arbin(1))["run"]
     changed = api.patch(f"runs/{run}/", {"name": "Formation", "discharge_ah": 9}).json()
-    assert (changed["name"], changed["discharge_ah"]) == ("Formation", approx(2))
+    assert (changed["name"], changed["discharge_ah"]) == ("Formation", pytest.approx(2))
 
 
 def test_every_public_sample_imports_and_can_be_plotted(cast, send):

@@ -1,5 +1,4 @@
 import pytest
-from pytest import approx
 
 from tests.cast import logged_in
 
@@ -31,8 +30,8 @@ def test_a_table_is_previewed_mapped_once_and_then_read_alike_for_its_instrument
     later = send(rig_log(1000), "later.csv", cell=cast.new_cell("C").pk)
     files = [api.get(f"data-files/{one['id']}/").json() for one in (waiting, also_waiting, later)]
     assert [one["error"] for one in files] == [""] * 3
-    assert [one["summary"]["discharge_ah"] for one in files] == approx([1, 0.5, 2])
-    assert files[0]["summary"]["voltage_max_v"] == approx(4.1)
+    assert [one["summary"]["discharge_ah"] for one in files] == pytest.approx([1, 0.5, 2])
+    assert files[0]["summary"]["voltage_max_v"] == pytest.approx(4.1)
 
 
 def test_the_page_maps_columns_and_an_auxiliary_channel_can_be_plotted(cast, send, runs, work):

@@ -3,8 +3,8 @@
 import hashlib
 from datetime import timedelta
 
+import pytest
 from django.core.files.storage import default_storage
-from pytest import approx
 
 from lims.files.models import StoredFile
 from tests.cast import as_file, body_of, logged_in
@@ -39,7 +39,7 @@ def test_a_file_whose_clocks_continue_another_joins_it_in_either_order(send, run
     send(arbin(2, first=2), "part 2.csv")
     send(arbin(2), "part 1.csv")
     [run] = runs()
-    assert (run["cycle_count"], run["discharge_ah"]) == (4, approx(8))
+    assert (run["cycle_count"], run["discharge_ah"]) == (4, pytest.approx(8))
     assert [source["name"] for source in run["sources"]] == ["part 1.csv", "part 2.csv"]
 
 
@@ -47,8 +47,8 @@ def test_records_that_two_files_share_count_once(send, runs):
     send(arbin(3), "part 1.csv")
     send(arbin(3, first=2), "part 2.csv")
     [run] = runs()
-    assert run["discharge_ah"] == approx(10)
-    assert run["rows"] == approx(5 * ROWS_PER_CYCLE, abs=1)
+    assert run["discharge_ah"] == pytest.approx(10)
+    assert run["rows"] == pytest.approx(5 * ROWS_PER_CYCLE, abs=1)
 
 
 def test_two_tests_stay_apart_until_someone_joins_them_and_can_be_separated_again(api, send, runs, work):
@@ -59,11 +59,13 @@ def test_two_tests_stay_apart_until_someone_joins_them_and_can_be_separated_agai
     joining = api.post(f"runs/{first['run']}/join/", {"other": second["run"], "reason": "Restarted"})
     work()
     assert joining.status_code == 202
-    assert [run["discharge_ah"] for run in runs()] == approx([6])  # nothing is counted across the month
+    assert [run["discharge_ah"] for run in runs()] == pytest.approx(
+        [6]
+    )  # nothing is counted across the month
 
     api.post(f"data-files/{second['id']}/separate/", {"reason": "Another test after all"})
     work()
-    assert [run["discharge_ah"] for run in runs()] == approx([2, 4])
+    assert [run["discharge_ah"] for run in runs()] == pytest.approx([2, 4])
 
 
 def test_files_uploaded_together_as_one_test_make_one_run(cast, runs, work):
