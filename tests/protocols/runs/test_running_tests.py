@@ -59,9 +59,7 @@ def test_two_tests_stay_apart_until_someone_joins_them_and_can_be_separated_agai
     joining = api.post(f"runs/{first['run']}/join/", {"other": second["run"], "reason": "Restarted"})
     work()
     assert joining.status_code == 202
-    assert [run["discharge_ah"] for run in runs()] == pytest.approx(
-        [6]
-    )  # nothing is counted across the month
+    assert [run["discharge_ah"] for run in runs()] == pytest.approx([6])  # none across the month
 
     api.post(f"data-files/{second['id']}/separate/", {"reason": "Another test after all"})
     work()
