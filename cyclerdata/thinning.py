@@ -84,9 +84,14 @@ def window(
         return {column: _thin(times, frame[column].to_numpy(), start, end, buckets) for column in columns}
 
     wanted = (pl.col("scale") == scale) & pl.col("column").is_in(list(columns))
-    left = records.slice(low, reach if start > marks[0] else 0).collect()
-    right = records.slice(high - reach, reach if end < marks[-1] else 0).collect()
-    middle = points.filter(wanted & pl.col("time_s").is_between(start, end)).collect()
+    left, right, middle = pl.collect_all(
+        [
+            records.slice(low, reach if start > marks[0] else 0),
+            records.slice(high - reach, reach if end < marks[-1] else 0),
+            points.filter(wanted & pl.col("time_s").is_between(start, end)),
+        ],
+        optimizations=pl.QueryOptFlags(comm_subplan_elim=False),  # or the edges share one scan of all between
+    )
     inner = (left["time_s"][-1] if left.height else start, right["time_s"][0] if right.height else end)
     thinned = {}
     for column in columns:
