@@ -16,15 +16,14 @@ from lims.runtime.postgres import EmbeddedPostgres
 
 
 @contextmanager
-def installation(folder: DataFolder, *, database: bool = True) -> Iterator[EmbeddedPostgres | None]:
+def installation(folder: DataFolder) -> Iterator[EmbeddedPostgres | None]:
     """Set Django up on `folder`. Yields the embedded server if that is the one in use."""
     folder.create()
     os.environ["LIMS_DATA_DIR"] = str(folder.path)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings")
-    # Uploads and unpacked archives can be larger than a /tmp that lives in memory.
-    tempfile.tempdir = str(folder.scratch)
-    embedded = EmbeddedPostgres(folder) if database and not os.environ.get("DATABASE_URL") else None
-    with embedded.running() if embedded else nullcontext():
+    embedded = None if os.environ.get("DATABASE_URL") else EmbeddedPostgres(folder)
+    with folder.own_scratch() as scratch, embedded.running() if embedded else nullcontext():
+        tempfile.tempdir = str(scratch)  # uploads can be larger than a /tmp that lives in memory
         try:
             django.setup()
         except ImproperlyConfigured as error:

@@ -3,9 +3,10 @@
 import fcntl
 import os
 import secrets
+import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Self
@@ -54,8 +55,25 @@ class DataFolder:
         return kept.read_text().strip()
 
     @contextmanager
-    def lock(self, name: str, mode: int = fcntl.LOCK_EX) -> Iterator[IO[str]]:
-        """Hold a lock that the system releases however this process ends."""
-        with (self.path / "locks" / name).open("a") as handle:
-            fcntl.flock(handle, mode)
-            yield handle
+    def own_scratch(self) -> Iterator[Path]:
+        """A temporary folder for this process. Those that crashed processes left behind are removed."""
+        with ExitStack() as stack:
+            with self.lock("scratch"):
+                for other in self.scratch.glob("process-*"):
+                    with suppress(OSError), _locked(other / "in-use", fcntl.LOCK_EX | fcntl.LOCK_NB):
+                        shutil.rmtree(other)
+                own = Path(tempfile.mkdtemp(prefix="process-", dir=self.scratch))
+                stack.enter_context(_locked(own / "in-use", fcntl.LOCK_EX))
+            stack.callback(shutil.rmtree, own, ignore_errors=True)
+            yield own
+
+    def lock(self, name: str, mode: int = fcntl.LOCK_EX) -> AbstractContextManager[IO[str]]:
+        return _locked(self.path / "locks" / name, mode)
+
+
+@contextmanager
+def _locked(path: Path, mode: int) -> Iterator[IO[str]]:
+    """Hold a lock that the system releases however this process ends."""
+    with path.open("a") as handle:
+        fcntl.flock(handle, mode)
+        yield handle
