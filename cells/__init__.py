@@ -1,1 +1,1 @@
-"""Cell types, cells and their inspections."""
+"""Cell types, cells and modules, with their inspections, places, shipments and labels."""

@@ -1,11 +1,12 @@
 """What is wrong with an inspected cell, and by how much."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, TypedDict
 
 from django.utils.text import capfirst
 
-from cells.models import Inspection
+from cells.comparisons import Change, Standing, changes_of, point_changes
+from cells.models import CellType, Inspection
 from cells.models.types import Nominal
 from lims.numbers import as_entered, significant, with_unit
 
@@ -16,8 +17,23 @@ class Flag(TypedDict):
     message: str
 
 
-def flags_of(inspection: Inspection) -> list[Flag]:
-    return [*_damage(inspection), *_voltage(inspection), *_departures(inspection)]
+def flags_of(
+    inspection: Inspection, cell_type: CellType, earlier: Sequence[Inspection], outliers: Sequence[Standing]
+) -> list[Flag]:
+    """`earlier` are the cell's standing inspections before this one, oldest first."""
+    changes = changes_of(inspection, earlier)
+    sizes = [
+        *point_changes(inspection, earlier).values(),
+        *filter(None, map(changes.get, ("diameter_mm", "height_mm"))),
+    ]
+    return [
+        *_damage(inspection),
+        *_voltage(inspection, cell_type),
+        *_leakage(changes.get("weight_g"), cell_type.leakage_limit_percent),
+        *_swelling(sizes, cell_type.swelling_limit_percent),
+        *_departures(inspection, cell_type, as_delivered=not earlier),
+        *map(_outlier, outliers),
+    ]
 
 
 def _label(name: str) -> str:
@@ -25,7 +41,7 @@ def _label(name: str) -> str:
     return str(capfirst(field.verbose_name))
 
 
-def _amount(value: float, unit: str) -> str:
+def amount(value: float, unit: str) -> str:
     return with_unit(as_entered(round(value, 9)), unit)
 
 
@@ -34,8 +50,8 @@ def _damage(inspection: Inspection) -> Iterator[Flag]:
         yield Flag(code="damage", field=name, message=f"{_label(name)}.")
 
 
-def _voltage(inspection: Inspection) -> Iterator[Flag]:
-    cell_type, ocv = inspection.cell.cell_type, inspection.ocv_v
+def _voltage(inspection: Inspection, cell_type: CellType) -> Iterator[Flag]:
+    ocv = inspection.ocv_v
     if ocv is not None and not cell_type.admits_voltage(ocv):
         low = ocv < cell_type.voltage_min_v
         side, limit = (
@@ -43,17 +59,47 @@ def _voltage(inspection: Inspection) -> Iterator[Flag]:
             if low
             else ("above the maximum", cell_type.voltage_max_v)
         )
-        message = (
-            f"OCV {_amount(ocv, 'V')} is {_amount(abs(ocv - limit), 'V')} {side} of {_amount(limit, 'V')}."
-        )
+        message = f"OCV {amount(ocv, 'V')} is {amount(abs(ocv - limit), 'V')} {side} of {amount(limit, 'V')}."
         yield Flag(code="ocv_outside_limits", field="ocv_v", message=message)
 
 
-def _departures(inspection: Inspection) -> Iterator[Flag]:
-    for name, nominal in inspection.cell.cell_type.nominals.items():
+def _changed(change: Change, limit: float) -> str:
+    return (
+        f"{change.label} {amount(change.value, change.unit)} is "
+        f"{amount(abs(change.difference), change.unit)} "
+        f"({with_unit(significant(abs(change.percent or 0), 3), '%')}) "
+        f"{'above' if change.difference > 0 else 'below'} the first, {amount(change.first, change.unit)}; "
+        f"the limit is {amount(limit, '%')}."
+    )
+
+
+def _leakage(weight: Change | None, limit: float | None) -> Iterator[Flag]:
+    if weight and limit is not None and -(weight.percent or 0) > limit:
+        yield Flag(code="leakage", field="weight_g", message=f"Possible leakage: {_changed(weight, limit)}")
+
+
+def _swelling(sizes: Sequence[Change], limit: float | None) -> Iterator[Flag]:
+    worst = max(sizes, key=lambda change: change.percent or 0, default=None)
+    if worst and limit is not None and (worst.percent or 0) > limit:
+        yield Flag(code="swelling", field=worst.field, message=f"Swelling: {_changed(worst, limit)}")
+
+
+def _outlier(standing: Standing) -> Flag:
+    def shown(value: float, digits: int) -> str:
+        return amount(float(significant(value, digits)), standing.unit)
+
+    message = (
+        f"Outlier: {standing.label} {shown(standing.value, 5)} is {shown(abs(standing.difference), 3)} "
+        f"{'above' if standing.difference > 0 else 'below'} its lot's median of {shown(standing.median, 5)}."
+    )
+    return Flag(code="outlier", field=standing.field, message=message)
+
+
+def _departures(inspection: Inspection, cell_type: CellType, as_delivered: bool) -> Iterator[Flag]:
+    for name, nominal in cell_type.nominals.items():
         measured = getattr(inspection, name)
-        if name == "ocv_v" and not _is_as_delivered(inspection):
-            continue
+        if name == "ocv_v" and not as_delivered:
+            continue  # later on, a test or a shipment has set the SOC
         if name == "thickness_mm":
             outside = {
                 f"T{n}": v for n, v in enumerate(measured, 1) if v is not None and not nominal.admits(v)
@@ -69,16 +115,10 @@ def _departures(inspection: Inspection) -> Iterator[Flag]:
             )
 
 
-def _is_as_delivered(inspection: Inspection) -> bool:
-    """Later on, the state of charge is whatever a test or a shipment left."""
-    earlier = inspection.cell.inspections.filter(voided_at=None, inspected_at__lt=inspection.inspected_at)
-    return not earlier.exclude(pk=inspection.pk).exists()
-
-
 def _departure(label: str, measured: float, nominal: Nominal) -> str:
     difference = measured - nominal.value
     percent = with_unit(significant(abs(difference) / nominal.value * 100, 2), "%")
     return (
-        f"{label} {_amount(measured, nominal.unit)} is {_amount(abs(difference), nominal.unit)} ({percent}) "
+        f"{label} {amount(measured, nominal.unit)} is {amount(abs(difference), nominal.unit)} ({percent}) "
         f"{'above' if difference > 0 else 'below'} the manufacturer's {nominal}."
     )

@@ -1,40 +1,79 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
+from django.db.models import prefetch_related_objects
+from django.http import HttpResponseBase
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from cells.models import Cell, CellType
-from cells.operations.cells import correct_cell, register_cell
-from cells.operations.types import correct_cell_type, define_cell_type
-from cells.tables import CellFilters, CellTypeFilters
+from cells.api.exports import Exportable, making_pdf
+from cells.comparisons import against_lot
+from cells.downloads import labels_response
+from cells.forms.cells import SHARED_BY_A_DELIVERY
+from cells.labels import LAYOUTS
+from cells.models import Cell, LocalId, Slot
+from cells.operations import cells as operations
+from cells.operations.modules import assemble_module, disassemble_module
+from cells.tables.cells import CELLS, CellExport, CellFilters
 from cells.timeline import timeline_of
-from lims.api.serializers import RecordSerializer
-from lims.api.views import Correctable, Creatable, RecordViewSet, Voidable
+from lims.api.serializers import ReasonSerializer, RecordSerializer, StrictSerializer, VisibleRelation
+from lims.api.views import Correctable, Creatable, RecordViewSet, Voidable, answers_file
 
 
-class CellTypeSerializer(RecordSerializer):
+class LocalIdSerializer(RecordSerializer):
     class Meta:
-        model = CellType
-        fields = "__all__"
+        model = LocalId
+        fields = ["lab", "value"]
 
 
-class CellTypeViewSet(Creatable, Correctable, RecordViewSet):
-    """The manufacturer's values, tolerances and limits. Only a manager corrects them."""
+class SlotSerializer(RecordSerializer):
+    class Meta:
+        model = Slot
+        fields = ["cell", "series", "parallel"]
 
-    queryset = CellType.objects.all()
-    serializer_class = CellTypeSerializer
-    filterset_class = CellTypeFilters
-    create_operation = define_cell_type
-    correct_operation = correct_cell_type
+
+class NewLocalIdSerializer(StrictSerializer):
+    local_id = serializers.CharField(max_length=100, allow_blank=True)
 
 
 class CellSerializer(RecordSerializer):
+    local_id = serializers.CharField(
+        max_length=100, required=False, allow_blank=True, help_text="The ID that the holding lab gives it."
+    )
+    local_ids = LocalIdSerializer(many=True, read_only=True)
+    slots = SlotSerializer(many=True, read_only=True, help_text="A module's cells.")
+    storage_warning = serializers.CharField(read_only=True)
+
     class Meta:
         model = Cell
         fields = "__all__"
+
+
+class RangeSerializer(RecordSerializer):
+    prefix = serializers.CharField(max_length=80, required=False, allow_blank=True)
+    first = serializers.IntegerField(min_value=0, max_value=10**12)
+    last = serializers.IntegerField(min_value=0, max_value=10**12)
+    digits = serializers.IntegerField(min_value=1, max_value=12, default=3)
+
+    class Meta:
+        model = Cell
+        fields = ["project", "prefix", "first", "last", "digits", *SHARED_BY_A_DELIVERY, "notes"]
+
+
+class ModuleSerializer(RecordSerializer):
+    cells = VisibleRelation(
+        queryset=Cell.objects.all(),
+        many=True,
+        help_text="From the negative terminal, group by parallel group.",
+    )
+    series = serializers.IntegerField(min_value=1)
+    parallel = serializers.IntegerField(min_value=1, default=1)
+
+    class Meta:
+        model = Cell
+        fields = ["serial", "series", "parallel", "cells", "location", "notes"]
 
 
 class EventSerializer(serializers.Serializer[Any]):
@@ -43,17 +82,77 @@ class EventSerializer(serializers.Serializer[Any]):
     detail = serializers.CharField()
 
 
-class CellViewSet(Creatable, Correctable, Voidable, RecordViewSet):
-    """Cells. `?q=` finds one by any of its IDs."""
+class StandingSerializer(serializers.Serializer[Any]):
+    field = serializers.CharField()
+    inspection = serializers.IntegerField(source="inspection.pk")
+    value = serializers.FloatField()
+    median = serializers.FloatField()
+    lowest = serializers.FloatField()
+    highest = serializers.FloatField()
+    count = serializers.IntegerField()
+    is_outlier = serializers.BooleanField()
 
-    queryset = Cell.objects.all()
+
+LABEL_OPTIONS = [
+    OpenApiParameter("layout", enum=list(LAYOUTS)),
+    OpenApiParameter("copies", int),
+    OpenApiParameter("skip", int, description="Labels already gone from the first sheet."),
+]
+
+
+class CellViewSet(Exportable, Creatable, Correctable, Voidable, RecordViewSet):
+    """Cells and modules. `?q=` finds one by any of its IDs; `moves/` changes its state or place."""
+
+    queryset = CELLS.prefetch_related("slots")
     serializer_class = CellSerializer
     filterset_class = CellFilters
-    create_operation = register_cell
-    correct_operation = correct_cell
+    table_class = CellExport
+    create_operation = operations.register_cell
+    correct_operation = operations.correct_cell
+    void_operation = operations.void_cell
+
+    @extend_schema(request=RangeSerializer, responses={201: CellSerializer(many=True)}, filters=False)
+    @action(detail=False, methods=["post"], pagination_class=None)
+    def range(self, request: Request) -> Response:
+        """Register a numbered range: all of it, or none."""
+        cells = operations.register_range(self.user, **self.given(RangeSerializer))
+        prefetch_related_objects(cells, "local_ids", "slots")
+        return Response(self.get_serializer(cells, many=True).data, 201)
+
+    @answers_file("application/pdf", parameters=LABEL_OPTIONS, filters=True)
+    @action(detail=False)
+    def labels(self, request: Request) -> HttpResponseBase:
+        """Labels for the cells that the list's filters select."""
+        with making_pdf():
+            return labels_response(request)
+
+    @extend_schema(request=ModuleSerializer, responses={201: CellSerializer})
+    @action(detail=False, methods=["post"])
+    def assemble(self, request: Request) -> Response:
+        """Build a module from accepted cells of one type."""
+        return self.answer(assemble_module(self.user, **self.given(ModuleSerializer)), 201)
+
+    @extend_schema(request=ReasonSerializer)
+    @action(detail=True, methods=["post"])
+    def disassemble(self, request: Request, **kwargs: Any) -> Response:
+        """Take a module apart."""
+        return self.answer(disassemble_module(self.user, self.changeable(), **self.given(ReasonSerializer)))
+
+    @extend_schema(request=NewLocalIdSerializer)
+    @action(detail=True, methods=["post"], url_path="local-id")
+    def local_id(self, request: Request, **kwargs: Any) -> Response:
+        """Set the ID that the holding lab gives it."""
+        cell = self.changeable()
+        return self.answer(operations.set_local_id(self.user, cell, **self.given(NewLocalIdSerializer)))
 
     @extend_schema(responses=EventSerializer(many=True), filters=False)
     @action(detail=True)
     def timeline(self, request: Request, **kwargs: Any) -> Response:
         """All that has happened to the cell, oldest first."""
         return self.answer_page(timeline_of(self.get_object()), EventSerializer)
+
+    @extend_schema(responses=StandingSerializer(many=True), filters=False)
+    @action(detail=True)
+    def lot(self, request: Request, **kwargs: Any) -> Response:
+        """Its first measurements against those of its lot."""
+        return self.answer_page(against_lot(self.get_object()), StandingSerializer)

@@ -7,10 +7,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from cells.api.exports import Exportable
+from cells.comparisons import changes_of, earlier_than, point_changes
 from cells.forms.inspections import PHOTO_FIELDS
 from cells.models import Inspection, Photo
+from cells.models.inspections import MEASUREMENTS
 from cells.operations import inspections as operations
-from cells.tables import InspectionFilters
+from cells.operations.moves import MAX_CELLS
+from cells.tables.inspections import INSPECTIONS, InspectionExport, InspectionFilters
 from lims.api.serializers import FlagSerializer, RecordSerializer, StrictSerializer
 from lims.api.views import Correctable, Creatable, ReadOnlyViewSet, RecordViewSet, Voidable, answers_file
 from lims.files.responses import download
@@ -52,15 +56,65 @@ class InspectionSerializer(PhotoUploadsSerializer, RecordSerializer):
         fields = "__all__"
 
 
-class InspectionViewSet(Creatable, Correctable, Voidable, RecordViewSet):
+class GridRowSerializer(RecordSerializer):
+    local_id = serializers.CharField(required=False, allow_blank=True, max_length=100)
+
+    class Meta:
+        model = Inspection
+        fields = [
+            "cell",
+            "local_id",
+            "occasion",
+            "inspected_at",
+            *MEASUREMENTS,
+            "thickness_mm",
+            "soc_percent",
+            "notes",
+        ]
+
+
+class BatchSerializer(StrictSerializer):
+    inspections = serializers.ListField(child=GridRowSerializer(), max_length=MAX_CELLS)
+    accept = serializers.BooleanField(default=False, help_text="Accept the cells that get no flag.")
+
+
+class MeasuredChangeSerializer(serializers.Serializer[Any]):
+    field = serializers.CharField()
+    quantity = serializers.CharField(source="label")
+    unit = serializers.CharField()
+    first = serializers.FloatField()
+    value = serializers.FloatField()
+    difference = serializers.FloatField()
+    percent = serializers.FloatField(allow_null=True)
+    since = serializers.IntegerField(source="since.pk", help_text="The inspection that gave `first`.")
+
+
+class InspectionViewSet(Exportable, Creatable, Correctable, Voidable, RecordViewSet):
     """Inspections and their flags. Photographs, which damage requires, travel as multipart files."""
 
-    queryset = Inspection.objects.prefetch_related("photos__file")
+    queryset = INSPECTIONS.prefetch_related("photos__file")
+    table_class = InspectionExport
     serializer_class = InspectionSerializer
     filterset_class = InspectionFilters
     create_operation = operations.record_inspection
     correct_operation = operations.correct_inspection
     void_operation = operations.void_inspection
+
+    @extend_schema(request=BatchSerializer, responses={201: InspectionSerializer(many=True)}, filters=False)
+    @action(detail=False, methods=["post"], pagination_class=None)
+    def batch(self, request: Request) -> Response:
+        """Record many inspections: all of them, or none."""
+        inspections = operations.record_inspections(self.user, **self.given(BatchSerializer))
+        return Response(self.get_serializer(inspections, many=True).data, 201)
+
+    @extend_schema(responses=MeasuredChangeSerializer(many=True), filters=False)
+    @action(detail=True)
+    def changes(self, request: Request, **kwargs: Any) -> Response:
+        """Each measurement, and each thickness point, against the cell's first."""
+        inspection = self.get_object()
+        earlier = earlier_than(inspection)
+        changes = [*changes_of(inspection, earlier).values(), *point_changes(inspection, earlier).values()]
+        return self.answer_page(changes, MeasuredChangeSerializer)
 
     @extend_schema(request={"multipart/form-data": PhotoUploadsSerializer})
     @action(detail=True, methods=["post"])
@@ -82,3 +136,8 @@ class PhotoViewSet(ReadOnlyViewSet):
     def file(self, request: Request, **kwargs: Any) -> HttpResponseBase:
         photo = self.get_object()
         return download(photo.file, photo.name, show_as=photo.media_type)
+
+    @answers_file("image/jpeg")
+    @action(detail=True)
+    def thumbnail(self, request: Request, **kwargs: Any) -> HttpResponseBase:
+        return download(self.get_object().thumbnail, "thumbnail.jpg", show_as="image/jpeg")

@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 
 from cells.models import Cell, Inspection, Photo
 from cells.models.inspections import MEASUREMENTS, THICKNESS_POINTS, VISUAL_CHECKS
+from cells.operations.inspections import usual_occasion
 from lims.pages.fields import FilesField, NumberField
 from lims.pages.forms import PageForm, RecordForm
 
@@ -44,17 +45,17 @@ class ThicknessField(forms.Field):
         return points if any(point is not None for point in points) else []
 
 
-def _photos(label: str) -> FilesField:
+def photos_field(label: str) -> FilesField:
     field = FilesField(label=label, required=False)
     field.widget.attrs["accept"] = "image/jpeg,image/png,image/webp"
     return field
 
 
 class PhotosForm(PageForm):
-    top_photos = _photos("From the top")
-    side_photos = _photos("From the side")
-    damage_photos = _photos("Of damage")
-    other_photos = _photos("Other")
+    top_photos = photos_field("From the top")
+    side_photos = photos_field("From the side")
+    damage_photos = photos_field("Of damage")
+    other_photos = photos_field("Other")
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
@@ -75,7 +76,13 @@ class InspectionForm(PhotosForm, RecordForm):
             "volume_ml",
             "thickness_mm",
         ),
-        "Electrical": ("ocv_v", "impedance_re_mohm", "impedance_im_mohm", "reference_potential_v"),
+        "Electrical": (
+            "ocv_v",
+            "impedance_re_mohm",
+            "impedance_im_mohm",
+            "reference_potential_v",
+            "soc_percent",
+        ),
         "Visual checks": (*VISUAL_CHECKS, "damage_description"),
         "Photographs": tuple(PHOTO_FIELDS),
     }
@@ -87,6 +94,8 @@ class InspectionForm(PhotosForm, RecordForm):
             "thickness_mm",
             *VISUAL_CHECKS,
             "damage_description",
+            "soc_percent",
+            "occasion",
             "inspected_at",
             "notes",
         ]
@@ -106,13 +115,19 @@ class InspectionForm(PhotosForm, RecordForm):
         for name, nominal in cell_type.nominals.items():
             if name in self.fields:
                 self.fields[name].help_text = f"Nominal: {nominal}"
-        if not self.instance.pk:
-            self.initial = {**dict.fromkeys(VISUAL_CHECKS, False), **self.initial, "inspected_at": None}
+        self.fields["occasion"].required = False
+        if record:
+            usual = {
+                "inspected_at": None,
+                "occasion": kwargs.get("initial", {}).get("occasion") or usual_occasion(record),
+            }
+            self.initial = {**self.initial, **dict.fromkeys(VISUAL_CHECKS, False), **usual}
             self.fields["inspected_at"].required = False
             self.fields["inspected_at"].help_text = "Now, if left empty."
 
     def clean(self) -> dict[str, Any]:
         values = super().clean()
-        if values.get("inspected_at") is None:
-            values.pop("inspected_at", None)
+        for name in ("inspected_at", "occasion"):
+            if not values.get(name):
+                values.pop(name, None)
         return values

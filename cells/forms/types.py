@@ -1,7 +1,13 @@
 from itertools import chain
+from typing import Any
 
-from cells.models import CellType
-from cells.models.types import NOMINAL_FIELDS
+from django import forms
+
+from cells.forms.lines import OcvTableField, PulseLimitsField, SensorsField
+from cells.models import CellType, TypeDocument
+from cells.models.types import NOMINAL_FIELDS, RANGES
+from cells.ratings import INHERITED
+from lims.pages.forms import PageForm
 from lims.projects.forms import ProjectScopedForm
 
 SECTIONS = {
@@ -13,20 +19,42 @@ SECTIONS = {
         "voltage_max_v",
         "charge_current_max_a",
         "discharge_current_max_a",
-        "temperature_min_c",
-        "temperature_max_c",
         "electrolyte_mass_g",
+        "electrode_area_cm2",
+        *chain.from_iterable(RANGES[1:]),
+        "pulse_limits",
     ),
     "Manufacturer's values, which inspections are checked against": (
         *chain.from_iterable(NOMINAL_FIELDS.values()),
         "default_tolerance_percent",
+        "leakage_limit_percent",
+        "swelling_limit_percent",
     ),
+    "More about the cell": ("ocv_table", "sensors", "notes"),
 }
 
 
 class CellTypeForm(ProjectScopedForm):
+    pulse_limits = PulseLimitsField(
+        "Pulse limits", "One a line: a current, a voltage or both, as in “charge 12 A to 4.3 V for 2 s”."
+    )
+    ocv_table = OcvTableField(
+        "OCV–SOC table", "One point a line. Two columns can be pasted from a spreadsheet."
+    )
+    sensors = SensorsField("Built-in sensors", "One a line: its name, its unit, and how far it may drift.")
+
     sections = SECTIONS
 
     class Meta(ProjectScopedForm.Meta):
         model = CellType
-        fields = [*chain.from_iterable(SECTIONS.values()), "notes"]
+        fields = list(chain.from_iterable(SECTIONS.values()))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in INHERITED if self.instance.base_type_id else ():
+            del self.fields[name]
+
+
+class DocumentForm(PageForm):
+    kind = forms.ChoiceField(choices=TypeDocument.Kind.choices)
+    file = forms.FileField(max_length=255)

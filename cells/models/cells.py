@@ -1,38 +1,86 @@
+from datetime import date, datetime, timedelta
 from typing import ClassVar, Self
 
+import pgtrigger
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
+from django.utils import timezone
 
+from cells import lifecycle
+from cells.lifecycle import State
+from cells.models.locations import Location
+from cells.models.rules import one_line
 from cells.models.types import CellType
+from cells.scanning import read_scan
 from lims.accounts.models import User
-from lims.projects.models import Lab, Project
-from lims.records.models import STANDING, RecordQuerySet, VoidableRecord, with_history
+from lims.projects.models import Lab, Project, zone_of
+from lims.records.models import STANDING, Record, RecordQuerySet, VoidableRecord, with_history
 
 
 class CellQuerySet(RecordQuerySet["Cell"]):
     def labelled(self, label: str) -> Self:
-        """The standing cells that have `label` as one of their IDs, in any letter case."""
+        """The standing cells that have `label` as an ID, in any letter case, or as their QR code."""
         if not (label := label.strip()):
             return self.none()
-        return self.filter(STANDING, models.Q(serial__iexact=label) | models.Q(manufacturer_id__iexact=label))
+        if scan := read_scan(label):
+            return self.filter(STANDING, project=scan[0], serial__iexact=scan[1])
+        local = LocalId.objects.filter(value__iexact=label).values("cell")
+        return self.filter(
+            STANDING,
+            models.Q(serial__iexact=label) | models.Q(manufacturer_id__iexact=label) | models.Q(pk__in=local),
+        )
+
+    def the_one_labelled(self, label: str, nothing: str) -> "Cell":
+        """`nothing` ends the sentence for a label that names no cell."""
+        named = list(self.labelled(label)[:6])
+        scan = read_scan(label.strip())
+        if not named:
+            raise ValidationError(f"“{scan[1] if scan else label[:100]}” {nothing}")
+        if len(named) > 1:
+            raise ValidationError(f"“{label}” is an ID of {' and '.join(map(str, named))}; scan the label.")
+        return named[0]
 
 
 @with_history()
 class Cell(VoidableRecord):
+    """A module is a cell too: one whose type is built from another."""
+
     project = models.ForeignKey(Project, models.PROTECT, related_name="cells")
     cell_type = models.ForeignKey(CellType, models.PROTECT, related_name="cells")
-    serial = models.CharField(max_length=100, help_text="Its ID throughout the project.")
-    manufacturer_id = models.CharField("manufacturer's ID", max_length=100, blank=True)
+    serial = models.CharField(
+        max_length=100, validators=[one_line], help_text="Its ID throughout the project."
+    )
+    manufacturer_id = models.CharField("manufacturer's ID", max_length=100, blank=True, validators=[one_line])
     lot = models.CharField(max_length=100, blank=True)
     manufactured_on = models.DateField("date of manufacture", null=True, blank=True)
     lab = models.ForeignKey(
         Lab, models.PROTECT, null=True, blank=True, related_name="cells", help_text="The lab that holds it."
     )
+    received_on = models.DateField(
+        "date of receipt", null=True, blank=True, help_text="At that lab; today if left empty."
+    )
+    location = models.ForeignKey(Location, models.PROTECT, null=True, blank=True, related_name="cells")
     notes = models.TextField(blank=True, max_length=10_000)
 
+    state = models.CharField(max_length=12, choices=State, default=State.RECEIVED, editable=False)
+    damaged = models.BooleanField(default=False, editable=False, help_text="It ships only as a damaged cell.")
+    module = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, editable=False, related_name="members"
+    )
+    back_at = models.DateTimeField(
+        "back at hand",
+        null=True,
+        blank=True,
+        editable=False,
+        help_text="When it last arrived, was found or left a module, after which it needs a new inspection.",
+    )
+    inspection_due_on = models.DateField("inspection due", null=True, blank=True, editable=False)
+
     objects: ClassVar[CellQuerySet] = CellQuerySet.as_manager()  # type: ignore[assignment]
+
+    history_includes = ("local_ids",)
 
     class Meta:
         ordering = ["serial"]
@@ -43,8 +91,16 @@ class Cell(VoidableRecord):
                 condition=STANDING,
                 name="cell_serial_unique",
                 violation_error_message="The project has a cell with this serial already.",
-            )
+            ),
+            models.CheckConstraint(name="cell_state_known", condition=models.Q(state__in=State.values)),
+            models.CheckConstraint(
+                name="cell_assembled_in_module",
+                condition=models.Q(state=State.ASSEMBLED, module__isnull=False)
+                | models.Q(state__in=sorted(lifecycle.SCRAPPED))
+                | (~models.Q(state=State.ASSEMBLED) & models.Q(module=None)),
+            ),
         ]
+        triggers = [pgtrigger.FSM(name="life_cycle", field="state", transitions=lifecycle.transitions())]
 
     def __str__(self) -> str:
         return self.serial
@@ -59,3 +115,93 @@ class Cell(VoidableRecord):
         if self.cell_type.project_id != self.project_id:
             raise ValidationError({"cell_type": f"{self.cell_type} is not a cell type of {self.project}."})
         self.project.check_partner(self.lab)
+        if self.location and self.location.lab_id != self.lab_id:
+            raise ValidationError({"location": f"{self.location} is not in the lab that holds {self}."})
+        for name in ("manufactured_on", "received_on"):
+            if (day := getattr(self, name)) and day > self.day_of(timezone.now()) + timedelta(days=1):
+                raise ValidationError({name: "This lies in the future."})
+
+    def require_testable(self) -> None:
+        """Raise ValidationError, saying why, unless a test may begin or go on. Data is taken in any state."""
+        if self.is_void:
+            raise ValidationError(f"{self} has been voided.")
+        if self.state not in (State.ACCEPTED, State.TESTING):
+            remedy = {
+                State.RECEIVED: "inspect and accept it first",
+                State.QUARANTINED: "a manager must release it first",
+                State.ASSEMBLED: f"it is tested as part of {self.module}",
+            }.get(State(self.state))
+            raise ValidationError(
+                f"{self} is {self.state_in_words} and cannot be tested{f'; {remedy}' if remedy else ''}."
+            )
+
+    def require_at_hand(self) -> None:
+        """For whatever is done with the cell on the bench, which one in a module may be."""
+        outer = self.module or self
+        if outer.state not in lifecycle.AT_HAND:
+            raise ValidationError(f"{outer} is {outer.state_in_words}, so it cannot be on the bench.")
+
+    def day_of(self, moment: datetime) -> date:
+        """By the clock of the lab that holds it."""
+        return moment.astimezone(zone_of(self.lab)).date()
+
+    @property
+    def state_in_words(self) -> str:
+        return State(self.state).label.lower()
+
+    @property
+    def state_tone(self) -> str:
+        return lifecycle.TONES.get(State(self.state), "")
+
+    @property
+    def is_module(self) -> bool:
+        return self.cell_type.base_type_id is not None
+
+    @property
+    def local_id(self) -> str:
+        """What the lab that holds it calls it."""
+        return self.id_at(self.lab_id)
+
+    def id_at(self, lab_id: int | None) -> str:
+        return next((local.value for local in self.local_ids.all() if local.lab_id == lab_id), "")
+
+    @property
+    def inspection_overdue(self) -> bool:
+        return bool(self.inspection_due_on and self.inspection_due_on < self.day_of(timezone.now()))
+
+    @property
+    def storage_warning(self) -> str:
+        if self.location is None or self.location.temperature_c is None or self.state == State.TESTING:
+            return ""
+        breach = self.cell_type.storage_breach(self.location.temperature_c)
+        return f"{self.location} is kept at {breach}." if breach else ""
+
+
+@with_history(erasable=True)
+class LocalId(Record):
+    """One lab's own name for a cell."""
+
+    project = models.ForeignKey(Project, models.PROTECT, editable=False, related_name="+")
+    cell = models.ForeignKey(Cell, models.PROTECT, related_name="local_ids")
+    lab = models.ForeignKey(Lab, models.PROTECT, related_name="+")
+    value = models.CharField("lab's own ID", max_length=100, validators=[one_line])
+
+    class Meta:
+        verbose_name = "lab's own ID"
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["cell", "lab"], name="local_id_one_per_lab"),
+            models.UniqueConstraint(
+                "project",
+                "lab",
+                Lower("value"),
+                name="local_id_unique",
+                violation_error_message="The lab has given this ID to another cell of the project.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.value
+
+    def authorise_change(self, user: User) -> None:
+        self.project.require_staff(user, self.lab)

@@ -1,4 +1,3 @@
-from datetime import timedelta
 from statistics import fmean
 
 from django.contrib.postgres.fields import ArrayField
@@ -8,6 +7,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from cells.models.cells import Cell
+from cells.models.imports import CellImport
+from cells.models.rules import not_in_future, soc_field, soc_in_range
 from lims.accounts.models import User
 from lims.files.models import StoredFile
 from lims.projects.models import Lab, Project
@@ -16,7 +17,8 @@ from lims.records.fields import Quantity, not_negative
 from lims.records.models import Record, VoidableRecord, with_history
 
 THICKNESS_POINTS = 9
-VISUAL_CHECKS = ("packaging_damaged", "casing_damaged", "tabs_damaged", "leaking")
+CELL_DAMAGE = ("casing_damaged", "tabs_damaged", "leaking")
+VISUAL_CHECKS = ("packaging_damaged", *CELL_DAMAGE)
 MEASUREMENTS = (
     "weight_g",
     "length_mm",
@@ -31,11 +33,29 @@ MEASUREMENTS = (
 )
 
 
+class Occasion(models.TextChoices):
+    RECEIPT = "receipt", "On receipt"
+    DISPATCH = "dispatch", "Before dispatch"
+    RPT = "rpt", "At an RPT"
+    POST_MORTEM = "post_mortem", "Before post-mortem"
+    OTHER = "other", "Other"
+
+
 @with_history()
 class Inspection(VoidableRecord):
     cell = models.ForeignKey(Cell, models.PROTECT, related_name="inspections")
     lab = models.ForeignKey(Lab, models.PROTECT, null=True, blank=True, editable=False, related_name="+")
-    inspected_at = models.DateTimeField("inspected", default=timezone.now)
+    inspected_at = models.DateTimeField("inspected", default=timezone.now, validators=[not_in_future])
+    occasion = models.CharField(max_length=12, choices=Occasion, default=Occasion.OTHER)
+    source = models.ForeignKey(
+        CellImport,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        editable=False,
+        related_name="inspections",
+        verbose_name="imported from",
+    )
 
     weight_g = Quantity("weight", unit="g")
     length_mm = Quantity("length", unit="mm")
@@ -54,6 +74,7 @@ class Inspection(VoidableRecord):
     reference_potential_v = Quantity("reference electrode", unit="V", signed=True)
     impedance_re_mohm = Quantity("Re Z at 1 kHz", unit="mΩ")
     impedance_im_mohm = Quantity("Im Z at 1 kHz", unit="mΩ", signed=True)
+    soc_percent = soc_field("If known.")
 
     # None: not checked.
     packaging_damaged = models.BooleanField(null=True, blank=True)
@@ -75,6 +96,7 @@ class Inspection(VoidableRecord):
             models.CheckConstraint(
                 name="inspection_nine_points", condition=models.Q(thickness_mm__len__in=[0, THICKNESS_POINTS])
             ),
+            soc_in_range("inspection_soc_in_range"),
         ]
 
     def __str__(self) -> str:
@@ -95,6 +117,11 @@ class Inspection(VoidableRecord):
         return [name for name in VISUAL_CHECKS if getattr(self, name)]
 
     @property
+    def has_measurements(self) -> bool:
+        values = [*(getattr(self, name) for name in MEASUREMENTS), *self.thickness_mm]
+        return any(value is not None for value in values)
+
+    @property
     def mean_thickness_mm(self) -> float | None:
         measured = [point for point in self.thickness_mm if point is not None]
         return fmean(measured) if measured else None
@@ -110,8 +137,6 @@ class Inspection(VoidableRecord):
             raise ValidationError({"thickness_mm": message})
         if self.damage and not self.damage_description.strip():
             raise ValidationError({"damage_description": "Describe the damage."})
-        if self.inspected_at > timezone.now() + timedelta(days=1):  # a day, for clocks in other zones
-            raise ValidationError({"inspected_at": "This lies in the future."})
 
 
 @with_history()

@@ -6,11 +6,13 @@ from django.db.models.functions import Lower
 from django.urls import reverse
 from django.utils.text import capfirst
 
+from cells import ratings
 from lims.accounts.models import User
+from lims.files.models import StoredFile
 from lims.numbers import as_entered, with_unit
 from lims.projects.models import Project
 from lims.records.fields import Quantity, not_negative, unit_of
-from lims.records.models import Record, with_history
+from lims.records.models import Record, VoidableRecord, with_history
 
 # An inspection's field: the type's fields for its nominal value and its tolerance.
 NOMINAL_FIELDS = {
@@ -22,6 +24,17 @@ NOMINAL_FIELDS = {
     "height_mm": ("nominal_height_mm", "height_tolerance_mm"),
     "ocv_v": ("nominal_ocv_v", "ocv_tolerance_v"),
     "impedance_re_mohm": ("nominal_impedance_mohm", "impedance_tolerance_mohm"),
+}
+RANGES = (
+    ("voltage_min_v", "voltage_max_v"),
+    ("temperature_min_c", "temperature_max_c"),
+    ("charge_temperature_min_c", "charge_temperature_max_c"),
+    ("storage_temperature_min_c", "storage_temperature_max_c"),
+)
+TABLE_CHECKS = {
+    "pulse_limits": ratings.check_pulse_limits,
+    "ocv_table": ratings.check_ocv_table,
+    "sensors": ratings.check_sensors,
 }
 
 
@@ -60,6 +73,7 @@ class CellType(Record):
     nominal_capacity_ah = Quantity("nominal capacity", unit="Ah", null=False, blank=False)
     nominal_voltage_v = Quantity("nominal voltage", unit="V")
     electrolyte_mass_g = Quantity("electrolyte mass", unit="g")
+    electrode_area_cm2 = Quantity("electrode area", unit="cm²")
 
     voltage_min_v = Quantity("minimum voltage", unit="V", zero=True, null=False, blank=False)
     voltage_max_v = Quantity("maximum voltage", unit="V", null=False, blank=False)
@@ -67,6 +81,13 @@ class CellType(Record):
     discharge_current_max_a = Quantity("max. discharge current", unit="A", help_text="Continuous.")
     temperature_min_c = Quantity("minimum temperature", unit="°C", signed=True)
     temperature_max_c = Quantity("maximum temperature", unit="°C", signed=True)
+    charge_temperature_min_c = Quantity("min. for charging", unit="°C", signed=True)
+    charge_temperature_max_c = Quantity("max. for charging", unit="°C", signed=True)
+    storage_temperature_min_c = Quantity("min. for storage", unit="°C", signed=True)
+    storage_temperature_max_c = Quantity("max. for storage", unit="°C", signed=True)
+    pulse_limits = models.JSONField(default=list, blank=True)
+    ocv_table = models.JSONField("OCV–SOC table", default=list, blank=True)
+    sensors = models.JSONField("built-in sensors", default=list, blank=True)
 
     nominal_weight_g = Quantity("weight", unit="g")
     weight_tolerance_g = Quantity("weight tolerance", unit="g", zero=True)
@@ -93,6 +114,26 @@ class CellType(Record):
         default=5.0,
         help_text="For values with none of their own.",
     )
+    leakage_limit_percent = Quantity(
+        "leakage limit", unit="%", zero=True, default=0.2, help_text="Weight lost since the first inspection."
+    )
+    swelling_limit_percent = Quantity(
+        "swelling limit", unit="%", zero=True, default=5.0, help_text="Growth since the first inspection."
+    )
+
+    base_type = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        editable=False,
+        related_name="module_types",
+        verbose_name="built from",
+    )
+    series = models.PositiveSmallIntegerField("cells in series", default=1, editable=False)
+    parallel = models.PositiveSmallIntegerField("cells in parallel", default=1, editable=False)
+
+    history_includes = ("documents",)
 
     class Meta:
         ordering = ["code"]
@@ -108,6 +149,7 @@ class CellType(Record):
                 condition=models.Q(nominal_capacity_ah__gt=0, voltage_min_v__lt=models.F("voltage_max_v")),
             ),
             not_negative("cell_type_not_negative", "nominal_capacity_ah", "voltage_min_v", "voltage_max_v"),
+            models.UniqueConstraint(fields=["base_type", "series", "parallel"], name="module_type_unique"),
         ]
 
     def __str__(self) -> str:
@@ -124,7 +166,7 @@ class CellType(Record):
 
     def clean(self) -> None:
         errors = {}
-        for low, high in (("voltage_min_v", "voltage_max_v"), ("temperature_min_c", "temperature_max_c")):
+        for low, high in RANGES:
             if None not in (limits := (getattr(self, low), getattr(self, high))) and limits[0] >= limits[1]:
                 errors[high] = "The maximum must lie above the minimum."
         for name in ("nominal_voltage_v", "nominal_ocv_v"):
@@ -133,11 +175,47 @@ class CellType(Record):
         for value_name, tolerance_name in NOMINAL_FIELDS.values():
             if getattr(self, value_name) is None and getattr(self, tolerance_name) is not None:
                 errors[value_name] = "Give the value that the tolerance belongs to."
+        for name, check in TABLE_CHECKS.items():
+            try:
+                check(getattr(self, name))
+            except ValueError as error:
+                errors[name] = str(error)
+        if "ocv_table" not in errors:
+            margin = 0.1 * self.voltage_max_v  # wide enough for a real curve, but not for millivolts
+            if any(
+                not -margin
+                <= p["ocv_v"] - self.voltage_min_v
+                <= self.voltage_max_v - self.voltage_min_v + margin
+                for p in self.ocv_table
+            ):
+                errors["ocv_table"] = f"Give the OCV in volts, within about {self.voltage_range}."
         if errors:
             raise ValidationError(errors)
 
     def admits_voltage(self, voltage_v: float) -> bool:
         return bool(self.voltage_min_v <= voltage_v <= self.voltage_max_v)
+
+    def storage_breach(self, temperature_c: float) -> str:
+        """How a temperature lies outside the storage range, if it does."""
+        low, high = self.storage_temperature_min_c, self.storage_temperature_max_c
+        for limit, side, sign in ((low, "below the minimum", -1), (high, "above the maximum", 1)):
+            if limit is not None and sign * (temperature_c - limit) > 0:
+                kept, allowed = (with_unit(as_entered(value), "°C") for value in (temperature_c, limit))
+                return f"{kept}, {side} of {allowed} for storing {self}"
+        return ""
+
+    @property
+    def layout(self) -> str:
+        return f"{self.series}s{self.parallel}p" if self.base_type_id else ""
+
+    @property
+    def energy_wh(self) -> float:
+        """Without a nominal voltage, the upper bound that the maximum voltage gives."""
+        return float(round(self.nominal_capacity_ah * (self.nominal_voltage_v or self.voltage_max_v), 9))
+
+    @property
+    def has_un38_3(self) -> bool:
+        return any(one.kind == TypeDocument.Kind.UN38_3 and not one.is_void for one in self.documents.all())
 
     @property
     def voltage_range(self) -> str:
@@ -159,3 +237,35 @@ class CellType(Record):
                 label = str(capfirst(getattr(field, "verbose_name", "")))
                 found[measured] = Nominal(label, value, tolerance, unit_of(field))
         return found
+
+
+@with_history()
+class TypeDocument(VoidableRecord):
+    class Kind(models.TextChoices):
+        DATA_SHEET = "data_sheet", "Data sheet"
+        UN38_3 = "un38_3", "UN 38.3 test summary"
+        SAFETY = "safety", "Safety data sheet"
+        OTHER = "other", "Other"
+
+    cell_type = models.ForeignKey(CellType, models.PROTECT, related_name="documents")
+    kind = models.CharField(max_length=10, choices=Kind)
+    name = models.CharField(max_length=255, editable=False)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+", verbose_name="SHA-256")
+
+    project_path = "cell_type__project"
+
+    class Meta:
+        verbose_name = "document"
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return self.cell_type.get_absolute_url()
+
+    def authorise_create(self, user: User) -> None:
+        self.cell_type.authorise_create(user)
+
+    def authorise_change(self, user: User) -> None:
+        self.cell_type.authorise_change(user)

@@ -4,21 +4,25 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import reverse
 
+from cells import lifecycle
 from cells.forms.inspections import InspectionForm, PhotosForm
 from cells.models import Cell, Inspection, Photo
 from cells.operations import inspections as operations
-from cells.tables import InspectionFilters, InspectionTable
+from cells.tables.inspections import INSPECTIONS, InspectionExport, InspectionFilters, InspectionTable
 from lims.files.responses import download
 from lims.pages.views import ActionPage, DetailPage, EditPage, ListPage, RecordView, VoidPage
-
-INSPECTIONS = Inspection.objects.select_related("cell__cell_type", "cell__project", "lab")
 
 
 class InspectionList(ListPage):
     queryset = INSPECTIONS
     table_class = InspectionTable
     filterset_class = InspectionFilters
-    when_empty = "Open a cell and choose Inspect."
+    when_empty = (
+        "Open a cell and choose Inspect, or tick cells in the cell list and choose Inspect in a grid."
+    )
+
+    def export_rows(self, table: Any) -> Any:
+        return InspectionExport(table.data.data).as_values()
 
 
 class InspectionDetail(DetailPage):
@@ -40,9 +44,10 @@ class InspectionAdd(ActionPage):
 
     def again_url(self, record: Inspection) -> str:
         cell = record.cell
-        beside = Q(lab=cell.lab, serial__gt=cell.serial, voided_at=None)
-        following = cell.cell_type.cells.filter(beside).first()
-        return reverse("inspection-add", args=[following.pk]) if following else reverse("inspections")
+        beside = Q(lab=cell.lab, serial__gt=cell.serial, voided_at=None, state__in=lifecycle.AT_HAND)
+        if following := cell.cell_type.cells.filter(beside).first():
+            return reverse("inspection-add", args=[following.pk], query={"occasion": record.occasion})
+        return reverse("inspections")
 
 
 class InspectionEdit(EditPage):

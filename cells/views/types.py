@@ -1,8 +1,13 @@
-from cells.forms.types import CellTypeForm
-from cells.models import CellType
-from cells.operations.types import correct_cell_type, define_cell_type
-from cells.tables import CellTypeFilters, CellTypeTable
-from lims.pages.views import CreatePage, DetailPage, EditPage, ListPage
+from typing import Any
+
+from django.http import HttpRequest, HttpResponseBase
+
+from cells.forms.types import CellTypeForm, DocumentForm
+from cells.models import CellType, TypeDocument
+from cells.operations.types import add_document, correct_cell_type, define_cell_type
+from cells.tables.types import CellTypeFilters, CellTypeTable
+from lims.files.responses import download
+from lims.pages.views import ActionPage, CreatePage, DetailPage, EditPage, ListPage, RecordView, VoidPage
 from lims.projects.views import ForStaff
 
 
@@ -30,3 +35,24 @@ class CellTypeEdit(EditPage):
     form_class = CellTypeForm
     explanation = "Every inspection of this type is checked again against the corrected values."
     operation = correct_cell_type
+
+
+class DocumentAdd(ActionPage):
+    model = CellType
+    form_class = DocumentForm
+    title = "Add a document to {record}"
+    operation = add_document
+
+    def authorise(self) -> None:
+        self.record.authorise_create(self.user)
+
+
+class DocumentFile(RecordView):
+    model = TypeDocument
+
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return download(self.record.file, self.record.name)
+
+
+class DocumentVoid(VoidPage):
+    model = TypeDocument

@@ -6,6 +6,8 @@ from django import forms
 from lims.pages.forms import RecordForm
 from lims.projects.models import Lab, Membership, Partner, Project, staffed_projects
 
+DEADLINES = ("receipt_inspection_days", "dispatch_inspection_days")
+
 
 class ProjectScopedForm(RecordForm):
     """Offers the projects that the user can record in, and only the labs of the project at hand."""
@@ -23,7 +25,17 @@ class ProjectScopedForm(RecordForm):
 class ProjectForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Project
-        fields = ["code", "name", "description", "simulated"]
+        fields = ["code", "name", "description", "simulated", "shipping_soc_limit_percent", *DEADLINES]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in DEADLINES:
+            self.fields[name].required = False
+
+    def clean(self) -> dict[str, Any]:
+        """A deadline left empty stays as it is."""
+        values = self.cleaned_data.items()
+        return {name: value for name, value in values if value is not None or name not in DEADLINES}
 
 
 class LabForm(RecordForm):

@@ -2,11 +2,13 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
 
 from lims.accounts.models import User
+from lims.records.fields import Quantity
 from lims.records.models import Record, with_history
 
 
@@ -23,6 +25,19 @@ class Project(Record):
     description = models.TextField(blank=True, max_length=10_000)
     simulated = models.BooleanField(
         "simulated data", default=False, help_text="Pages and reports then say that the data is simulated."
+    )
+    shipping_soc_limit_percent = Quantity(
+        "SOC limit for shipping",
+        unit="%",
+        zero=True,
+        validators=[MaxValueValidator(100)],
+        help_text="No cell is dispatched above it.",
+    )
+    receipt_inspection_days = models.PositiveSmallIntegerField(
+        "days to inspect after receipt", default=3, validators=[MaxValueValidator(365)]
+    )
+    dispatch_inspection_days = models.PositiveSmallIntegerField(
+        "days an inspection counts for dispatch", default=14, validators=[MaxValueValidator(365)]
     )
 
     project_path = "pk"

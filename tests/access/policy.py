@@ -5,6 +5,7 @@ MEMBERS = ACCOUNTS - {"outsider"}
 STAFF = MEMBERS - {"auditor"}
 STAFF_ANYWHERE = STAFF | {"outsider"}
 OWN_LAB = STAFF - {"colleague"}
+RECEIVING_LAB = STAFF - {"technician"}
 MANAGERS = {"manager", "admin"}
 OWNER = {"technician", "admin"}
 ADMIN = {"admin"}
@@ -41,6 +42,31 @@ RULES = [
     (OWN_LAB, "cell-edit cell-void inspection-add inspection-edit inspection-void photos-add"),
     (OWN_LAB, "PATCH:api:cell-detail POST:api:cell-void POST:api:inspection-list"),
     (OWN_LAB, "PATCH:api:inspection-detail POST:api:inspection-void POST:api:inspection-photos"),
+    (ACCOUNTS, "modules sensor-checks locations moves labels labels-choose api:cell-labels"),
+    (ACCOUNTS, "api:type-document-list api:sensor-check-list api:location-list api:move-list"),
+    (MEMBERS, "type-document change-figure drift-figure sensor-check location api:photo-thumbnail"),
+    (MEMBERS, "api:type-document-detail api:type-document-history api:type-document-file"),
+    (MEMBERS, "api:cell-lot api:inspection-changes api:sensor-check-detail api:sensor-check-history"),
+    (MEMBERS, "api:location-detail api:location-history api:move-detail"),
+    (STAFF_ANYWHERE, "cell-range cell-move inspection-grid module-add"),
+    (STAFF, "type-document-add POST:api:type-document-list POST:api:cell-range location-add"),
+    (MANAGERS, "type-document-void POST:api:type-document-void"),
+    (OWN_LAB, "cell-local-id module-disassemble sensor-check-add sensor-check-edit sensor-check-void"),
+    (OWN_LAB, "POST:api:cell-local-id POST:api:cell-assemble POST:api:cell-disassemble"),
+    (OWN_LAB, "POST:api:inspection-batch POST:api:move-list"),
+    (OWN_LAB, "POST:api:sensor-check-list PATCH:api:sensor-check-detail POST:api:sensor-check-void"),
+    (OWN_LAB, "location-edit POST:api:location-list PATCH:api:location-detail"),
+    # Shipments
+    (ACCOUNTS, "shipments shipment-items api:shipment-list api:shipment-item-list"),
+    (MEMBERS, "shipment packing-list api:shipment-detail api:shipment-history api:shipment-checks"),
+    (MEMBERS, "api:shipment-packing-list api:shipment-item-detail"),
+    (STAFF_ANYWHERE, "shipment-add"),
+    (OWN_LAB, "shipment-edit shipment-pack shipment-cancel shipment-dispatch"),
+    (OWN_LAB, "shipment-item-edit shipment-item-remove"),
+    (OWN_LAB, "POST:api:shipment-list PATCH:api:shipment-detail POST:api:shipment-pack"),
+    (OWN_LAB, "POST:api:shipment-cancel POST:api:shipment-dispatch"),
+    (OWN_LAB, "PATCH:api:shipment-item-detail DELETE:api:shipment-item-detail"),
+    (RECEIVING_LAB, "shipment-scan shipment-receive POST:api:shipment-receive"),
     # Runs
     (ACCOUNTS, "inbox data-files mappings runs test-pcs uploader-script"),
     (ACCOUNTS, "api:data-file-list api:mapping-list api:upload-list api:run-list api:cycle-list"),

@@ -1,6 +1,12 @@
 """One record of every kind, in the cast's project and its north lab. Their names all say "hush"."""
 
+from cells.operations.cells import register_cell
 from cells.operations.inspections import record_inspection
+from cells.operations.locations import add_location
+from cells.operations.moves import move_cell, move_cells
+from cells.operations.sensors import record_sensor_check
+from cells.operations.shipments import draft_shipment
+from cells.operations.types import add_document, correct_cell_type, define_cell_type
 from cyclerdata.simulator.cell import SimulatedCell
 from cyclerdata.simulator.cycler import SimulatedCycler
 from cyclerdata.simulator.exports import arbin_csv
@@ -41,12 +47,40 @@ def records(cast):
     odd = upload_file(user, as_file("c,d\n0,1\n1,2\n", "hush.txt"), cell, run=test.run)
     run_queued_jobs()
     found = [
+        *_custody(cast),
         *(user, issue_token(user, "Hush token")[0], cast.project, cast.north, cast.project.partners.first()),
         *(cast.auditor.memberships.get(), cast.cell_type, cell, inspection, inspection.photos.get()),
         *(odd, test.run, test.job, test.run.cycles.first(), test.run.pulses.first(), report),
         *(InstrumentMapping.objects.get(), begin_upload(user, "hush.001", 10, "0" * 64)),
     ]
     return {type(record): record for record in found}
+
+
+def _custody(cast):
+    user, cell = cast.technician, cast.cell
+    sensors = [{"name": "Hush sensor", "unit": "°C"}]
+    correct_cell_type(cast.manager, cast.cell_type, "Hush", sensors=sensors)
+    ratings = {"nominal_capacity_ah": 1, "voltage_min_v": 3, "voltage_max_v": 4}
+    theirs = define_cell_type(cast.outsider, project=cast.elsewhere, code="ELSE-T", **ratings)
+    register_cell(cast.outsider, cast.elsewhere, cell_type=theirs, serial="ELSE-1")  # to print a label for
+    location = add_location(user, lab=cast.north, name="Hush shelf")
+    shipment = draft_shipment(user, cast.project, receiver=cast.south, cells=[cast.new_cell("HUSH-2")])
+    return [
+        *(
+            location,
+            shipment,
+            shipment.items.get(),
+            record_sensor_check(user, cell, "Hush sensor", reading=25),
+        ),
+        *move_cells(user, [cell], "relocate", location=location),
+        add_document(user, cast.cell_type, "data_sheet", as_file("hush", "hush.pdf")),
+    ]
+
+
+def _accepted(cast, serial):
+    cell = cast.new_cell(serial)
+    record_inspection(cast.technician, cell, weight_g=100.0)
+    return move_cell(cast.technician, cell, "accept").pk
 
 
 def bodies(cast):
@@ -64,6 +98,18 @@ def bodies(cast):
         "api:cell-type-list": {"project": project, "code": "NEW", **ratings},
         "api:cell-list": {"project": project, "cell_type": cast.cell_type.pk, "serial": "NEW"},
         "api:inspection-list": {"cell": cell, "weight_g": 100},
+        "api:inspection-batch": {"inspections": [{"cell": cell, "weight_g": 100}]},
+        "api:type-document-list": {"cell_type": cast.cell_type.pk, "kind": "other", "file": as_file("new")},
+        "api:cell-range": {"project": project, "cell_type": cast.cell_type.pk, "first": 1, "last": 2},
+        "api:cell-assemble": {
+            "serial": "NEW",
+            "series": 2,
+            "cells": [_accepted(cast, f"HUSH-M{n}") for n in (1, 2)],
+        },
+        "api:sensor-check-list": {"cell": cell, "sensor": "Hush sensor", "reading": 25},
+        "api:location-list": {"lab": cast.north.pk, "name": "New"},
+        "api:move-list": {"cells": [cell], "kind": "quarantine", "reason": "New"},
+        "api:shipment-list": {"project": project, "sender": cast.north.pk, "receiver": cast.south.pk},
         "api:data-file-list": {"cell": cell, "file": as_file("new")},
         "api:upload-list": {"project_code": cast.project.code, "name": "n", "size": 1, "sha256": "1" * 64},
         "api:report-list": {"kind": "cell", "cell": cell},

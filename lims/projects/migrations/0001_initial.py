@@ -1,3 +1,4 @@
+import django.core.validators
 import django.db.models.deletion
 import django.db.models.functions.text
 import django.utils.timezone
@@ -250,6 +251,32 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "shipping_soc_limit_percent",
+                    models.FloatField(
+                        blank=True,
+                        help_text="No cell is dispatched above it.",
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(100)],
+                        verbose_name="SOC limit for shipping",
+                    ),
+                ),
+                (
+                    "receipt_inspection_days",
+                    models.PositiveSmallIntegerField(
+                        default=3,
+                        validators=[django.core.validators.MaxValueValidator(365)],
+                        verbose_name="days to inspect after receipt",
+                    ),
+                ),
+                (
+                    "dispatch_inspection_days",
+                    models.PositiveSmallIntegerField(
+                        default=14,
+                        validators=[django.core.validators.MaxValueValidator(365)],
+                        verbose_name="days an inspection counts for dispatch",
+                    ),
+                ),
+                (
                     "created_by",
                     models.ForeignKey(
                         blank=True,
@@ -460,6 +487,32 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "shipping_soc_limit_percent",
+                    models.FloatField(
+                        blank=True,
+                        help_text="No cell is dispatched above it.",
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(100)],
+                        verbose_name="SOC limit for shipping",
+                    ),
+                ),
+                (
+                    "receipt_inspection_days",
+                    models.PositiveSmallIntegerField(
+                        default=3,
+                        validators=[django.core.validators.MaxValueValidator(365)],
+                        verbose_name="days to inspect after receipt",
+                    ),
+                ),
+                (
+                    "dispatch_inspection_days",
+                    models.PositiveSmallIntegerField(
+                        default=14,
+                        validators=[django.core.validators.MaxValueValidator(365)],
+                        verbose_name="days an inspection counts for dispatch",
+                    ),
+                ),
+                (
                     "created_by",
                     models.ForeignKey(
                         blank=True,
@@ -578,8 +631,8 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="insert_insert",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func='INSERT INTO "projects_projectevent" ("code", "created_at", "created_by_id", "description", "id", "name", "pgh_context", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "simulated") VALUES (NEW."code", NEW."created_at", NEW."created_by_id", NEW."description", NEW."id", NEW."name", COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_metadata\', TRUE), \'\'), NULL)::JSONB, COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_id\', TRUE), \'\'), NULL)::UUID, NOW(), \'insert\', NEW."id", NEW."simulated"); RETURN NULL;',
-                    hash="a6ec7d7905e75e7458e34cab7eeab2efdcc1f2d7",
+                    func='INSERT INTO "projects_projectevent" ("code", "created_at", "created_by_id", "description", "dispatch_inspection_days", "id", "name", "pgh_context", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "receipt_inspection_days", "shipping_soc_limit_percent", "simulated") VALUES (NEW."code", NEW."created_at", NEW."created_by_id", NEW."description", NEW."dispatch_inspection_days", NEW."id", NEW."name", COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_metadata\', TRUE), \'\'), NULL)::JSONB, COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_id\', TRUE), \'\'), NULL)::UUID, NOW(), \'insert\', NEW."id", NEW."receipt_inspection_days", NEW."shipping_soc_limit_percent", NEW."simulated"); RETURN NULL;',
+                    hash="a222490e50a557059bba41a497571811fc42e741",
                     operation="INSERT",
                     pgid="pgtrigger_insert_insert_2e147",
                     table="projects_project",
@@ -593,8 +646,8 @@ class Migration(migrations.Migration):
                 name="update_update",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     condition="WHEN (OLD.* IS DISTINCT FROM NEW.*)",
-                    func='INSERT INTO "projects_projectevent" ("code", "created_at", "created_by_id", "description", "id", "name", "pgh_context", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "simulated") VALUES (NEW."code", NEW."created_at", NEW."created_by_id", NEW."description", NEW."id", NEW."name", COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_metadata\', TRUE), \'\'), NULL)::JSONB, COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_id\', TRUE), \'\'), NULL)::UUID, NOW(), \'update\', NEW."id", NEW."simulated"); RETURN NULL;',
-                    hash="b184adb20e892e6f7579b0702e65395c0169d23f",
+                    func='INSERT INTO "projects_projectevent" ("code", "created_at", "created_by_id", "description", "dispatch_inspection_days", "id", "name", "pgh_context", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "receipt_inspection_days", "shipping_soc_limit_percent", "simulated") VALUES (NEW."code", NEW."created_at", NEW."created_by_id", NEW."description", NEW."dispatch_inspection_days", NEW."id", NEW."name", COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_metadata\', TRUE), \'\'), NULL)::JSONB, COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_id\', TRUE), \'\'), NULL)::UUID, NOW(), \'update\', NEW."id", NEW."receipt_inspection_days", NEW."shipping_soc_limit_percent", NEW."simulated"); RETURN NULL;',
+                    hash="36ef488188fb40dbd531ce218dff98bf3b4c1e78",
                     operation="UPDATE",
                     pgid="pgtrigger_update_update_804c3",
                     table="projects_project",
@@ -607,8 +660,8 @@ class Migration(migrations.Migration):
             trigger=pgtrigger.compiler.Trigger(
                 name="delete_delete",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func='INSERT INTO "projects_projectevent" ("code", "created_at", "created_by_id", "description", "id", "name", "pgh_context", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "simulated") VALUES (OLD."code", OLD."created_at", OLD."created_by_id", OLD."description", OLD."id", OLD."name", COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_metadata\', TRUE), \'\'), NULL)::JSONB, COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_id\', TRUE), \'\'), NULL)::UUID, NOW(), \'delete\', OLD."id", OLD."simulated"); RETURN NULL;',
-                    hash="11ce0b614a248dec0f67d6bec475cd4e373a466a",
+                    func='INSERT INTO "projects_projectevent" ("code", "created_at", "created_by_id", "description", "dispatch_inspection_days", "id", "name", "pgh_context", "pgh_context_id", "pgh_created_at", "pgh_label", "pgh_obj_id", "receipt_inspection_days", "shipping_soc_limit_percent", "simulated") VALUES (OLD."code", OLD."created_at", OLD."created_by_id", OLD."description", OLD."dispatch_inspection_days", OLD."id", OLD."name", COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_metadata\', TRUE), \'\'), NULL)::JSONB, COALESCE(NULLIF(CURRENT_SETTING(\'pghistory.context_id\', TRUE), \'\'), NULL)::UUID, NOW(), \'delete\', OLD."id", OLD."receipt_inspection_days", OLD."shipping_soc_limit_percent", OLD."simulated"); RETURN NULL;',
+                    hash="00d1169d6c7695565cdefd97a8f65094c00ddf91",
                     operation="DELETE",
                     pgid="pgtrigger_delete_delete_2192f",
                     table="projects_project",

@@ -1,0 +1,41 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+from django.core.exceptions import BadRequest
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.request import Request
+
+from lims.api.views import ReadOnlyViewSet
+from lims.pages.export import export
+from lims.pages.tables import RecordTable
+from lims.pdf import PdfUnavailableError
+
+EXPORT = OpenApiParameter("export", enum=["csv", "xlsx"], description="The whole list as a file.")
+
+
+class Exportable(ReadOnlyViewSet):
+    table_class: ClassVar[type[RecordTable]]
+
+    @extend_schema(parameters=[EXPORT])
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Any:
+        if not (kind := request.query_params.get("export")):
+            return super().list(request, *args, **kwargs)
+        rows = self.filter_queryset(self.get_queryset())
+        try:
+            return export(self.table_class(rows).as_values(), rows.model._meta.verbose_name_plural, kind)
+        except BadRequest as error:
+            raise ValidationError({"export": str(error)}) from error
+
+
+class NoPdfError(APIException):
+    status_code = 503
+
+
+@contextmanager
+def making_pdf() -> Iterator[None]:
+    try:
+        yield
+    except PdfUnavailableError as error:
+        raise NoPdfError(str(error)) from error

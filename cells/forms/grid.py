@@ -1,0 +1,84 @@
+"""Inspections of many cells on one page: a row for each cell, a box for each measurement."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from cells.models import Cell, Inspection
+from cells.models.inspections import THICKNESS_POINTS, Occasion
+from cells.operations.inspections import BatchError
+from lims.pages.fields import MomentField, NumberField
+from lims.pages.forms import PageForm
+from lims.records.fields import label_with_unit
+
+MAX_ROWS = 200
+POINTS = [f"t{number}" for number in range(1, THICKNESS_POINTS + 1)]
+
+
+def _columns(cells: Sequence[Cell]) -> dict[str, str]:
+    types = {cell.cell_type for cell in cells}
+    flat = ["length_mm", "width_mm", *POINTS] if any(not one.is_round for one in types) else []
+    round_ = ["diameter_mm", "height_mm"] if any(one.is_round for one in types) else []
+    names = ["weight_g", *flat, *round_, "ocv_v", "impedance_re_mohm"]
+    return ({"local_id": "Lab's own ID"} if all(cell.lab_id for cell in cells) else {}) | {
+        name: f"{name.upper()} (mm)" if name in POINTS else label_with_unit(Inspection._meta.get_field(name))
+        for name in names
+    }
+
+
+class GridForm(PageForm):
+    occasion = forms.ChoiceField(choices=[("", "As is due"), *Occasion.choices], required=False)
+    inspected_at = MomentField(label="Inspected", required=False, help_text="Now, if left empty.")
+    accept = forms.BooleanField(label="Accept the cells that get no flag", required=False)
+
+    def __init__(self, *args: Any, cells: Sequence[Cell], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.cells, self.columns = cells, _columns(cells)
+        self.entered: list[Cell] = []
+        for cell in cells:
+            for name, heading in self.columns.items():
+                box = (
+                    forms.CharField(required=False, max_length=100, initial=cell.local_id)
+                    if name == "local_id"
+                    else NumberField(required=False)
+                )
+                box.widget.attrs |= {"aria-label": f"{cell} {heading}", "autocomplete": "off"}
+                self.fields[f"{cell.pk}-{name}"] = box
+
+    @property
+    def shared(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.base_fields]
+
+    def rows(self) -> Iterator[tuple[Cell, list[forms.BoundField]]]:
+        for cell in self.cells:
+            yield cell, [self[f"{cell.pk}-{name}"] for name in self.columns]
+
+    def inspections(self) -> list[dict[str, Any]]:
+        """Of the rows in which something was entered."""
+        shared = {name: value for name in ("occasion", "inspected_at") if (value := self.cleaned_data[name])}
+        rows = []
+        for cell in self.cells:
+            typed = {name: self.cleaned_data[f"{cell.pk}-{name}"] for name in self.columns}
+            renamed = f"{cell.pk}-local_id" in self.data and typed.get("local_id") != cell.local_id
+            row = {"local_id": typed["local_id"]} if renamed else {}
+            typed.pop("local_id", None)
+            points = [typed.pop(name, None) for name in POINTS]
+            measured = {name: value for name, value in typed.items() if value is not None}
+            if any(point is not None for point in points):
+                measured["thickness_mm"] = points
+            if row or measured:
+                rows.append({"cell": cell, **row, **measured, **(shared if measured else {})})
+        self.entered = [row["cell"] for row in rows]
+        return rows
+
+    def place(self, error: BatchError) -> None:
+        """Puts each fault beside its box, or else above the grid."""
+        for index, fields in error.by_row.items():
+            cell = self.entered[index]
+            for field, texts in fields.items():
+                if (name := f"{cell.pk}-{field}") in self.fields:
+                    self.add_error(name, ValidationError(texts))
+                else:
+                    self.add_error(None, ValidationError([f"{cell}: {text}" for text in texts]))

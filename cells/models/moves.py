@@ -1,0 +1,37 @@
+import pgtrigger
+from django.db import models
+from django.utils import timezone
+
+from cells.lifecycle import RULES, MoveKind, State
+from cells.models.cells import Cell
+from cells.models.locations import Location
+from cells.models.rules import not_in_future
+from cells.models.shipments import Shipment
+from lims.projects.models import Lab
+from lims.records.fields import Quantity
+from lims.records.models import Record
+
+
+class Move(Record):
+    """One step in a cell's life, with the place where it left the cell. It never changes."""
+
+    cell = models.ForeignKey(Cell, models.PROTECT, related_name="moves")
+    at = models.DateTimeField("when", default=timezone.now, validators=[not_in_future])
+    kind = models.CharField("move", max_length=12, choices=MoveKind)
+    state_before = models.CharField(max_length=12, choices=State)
+    state_after = models.CharField(max_length=12, choices=State)
+    lab = models.ForeignKey(Lab, models.PROTECT, null=True, blank=True, related_name="+")
+    location = models.ForeignKey(Location, models.PROTECT, null=True, blank=True, related_name="+")
+    temperature_c = Quantity("storage temperature", unit="°C", signed=True)
+    shipment = models.ForeignKey(Shipment, models.PROTECT, null=True, blank=True, related_name="+")
+    module = models.ForeignKey(Cell, models.PROTECT, null=True, blank=True, related_name="+")
+    reason = models.TextField(blank=True)
+
+    project_path = "cell__project"
+
+    class Meta:
+        ordering = ["-id"]
+        triggers = [pgtrigger.Protect(name="immutable", operation=pgtrigger.Update | pgtrigger.Delete)]
+
+    def __str__(self) -> str:
+        return RULES[MoveKind(self.kind)].done

@@ -1,0 +1,29 @@
+"""Rules that several of a cell's records share."""
+
+from datetime import datetime, timedelta
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator
+from django.db import models
+from django.utils import timezone
+
+from lims.records.fields import Quantity
+
+
+def not_in_future(moment: datetime) -> None:
+    if moment > timezone.now() + timedelta(days=1):  # a day, for clocks in other zones
+        raise ValidationError("This lies in the future.")
+
+
+def one_line(text: str) -> None:
+    if any(character < " " or character == "\x7f" for character in text):
+        raise ValidationError("An ID cannot hold a line break, a tab or another control character.")
+
+
+def soc_field(help_text: str = "") -> Quantity:
+    return Quantity("SOC", unit="%", zero=True, validators=[MaxValueValidator(100)], help_text=help_text)
+
+
+def soc_in_range(name: str) -> models.CheckConstraint:
+    condition = models.Q(soc_percent=None) | models.Q(soc_percent__range=(0, 100))
+    return models.CheckConstraint(name=name, condition=condition)

@@ -1,0 +1,59 @@
+"""Keeps up to date what follows from inspections: their flags, and whether one is due."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+from cells import lifecycle
+from cells.comparisons import Standing, lot_inspections, standings
+from cells.flags import flags_of
+from cells.models import Cell, CellType, Inspection
+
+
+def reassess(cells: Iterable[Cell]) -> None:
+    """The flags throughout these cells' lots. The history keeps the earlier ones."""
+    for cell_type_id, lot in {(cell.cell_type_id, cell.lot) for cell in cells}:
+        cell_type = CellType.objects.get(pk=cell_type_id)
+        inspections = list(lot_inspections(cell_type_id, lot))
+        outliers: dict[int, list[Standing]] = defaultdict(list)
+        for standing in standings(inspections):
+            if standing.is_outlier:
+                outliers[standing.inspection.pk].append(standing)
+        earlier: dict[int, list[Inspection]] = defaultdict(list)
+        for inspection in inspections:
+            flags = flags_of(inspection, cell_type, earlier[inspection.cell_id], outliers[inspection.pk])
+            earlier[inspection.cell_id].append(inspection)
+            if flags != inspection.flags:
+                inspection.flags = flags
+                inspection.save(update_fields=["flags"])
+
+
+def inspections_since_arrival(cell: Cell) -> list[Inspection]:
+    """Those that measured something, newest first."""
+    return [
+        inspection
+        for inspection in (cell.inspections.all() if cell.pk else ())
+        if not inspection.is_void
+        and inspection.has_measurements
+        and (
+            cell.back_at is None
+            # By the day, since a spreadsheet often gives no time.
+            or (
+                inspection.created_at >= cell.back_at
+                and cell.day_of(inspection.inspected_at) >= cell.day_of(cell.back_at)
+            )
+        )
+    ]
+
+
+def inspection_due(cell: Cell) -> date | None:
+    if cell.state not in lifecycle.AT_HAND or inspections_since_arrival(cell):
+        return None
+    since = cell.day_of(cell.back_at) if cell.back_at else cell.received_on or cell.day_of(cell.created_at)
+    return since + timedelta(days=cell.project.receipt_inspection_days)
+
+
+def update_due(cell: Cell) -> None:
+    if (due := inspection_due(cell)) != cell.inspection_due_on:
+        cell.inspection_due_on = due
+        cell.save(update_fields=["inspection_due_on"])

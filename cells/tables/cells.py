@@ -1,0 +1,160 @@
+from typing import Any
+
+import django_tables2 as tables
+from django import forms
+from django.db.models import QuerySet
+from django.utils.html import format_html
+from django_filters import BooleanFilter, CharFilter, ModelChoiceFilter
+
+from cells.models import Cell, CellImport, Shipment
+from lims.pages.filters import RecordFilters, voided_filter
+from lims.pages.tables import MomentColumn, NumberColumn, RecordTable, TemplateColumn
+
+CELLS = Cell.objects.select_related("project", "cell_type", "lab", "location", "module").prefetch_related(
+    "local_ids"
+)
+
+
+class IdsField(forms.Field):
+    """`id=1&id=2`, as check boxes send them, or `id=1,2`."""
+
+    widget = forms.MultipleHiddenInput
+
+    def to_python(self, value: Any) -> list[int]:
+        parts = [part.strip() for text in value or [] for part in text.split(",") if part.strip()]
+        if not all(part.isdecimal() and len(part) < 19 for part in parts):
+            raise forms.ValidationError("Give the numbers of records, separated by commas.")
+        return [int(part) for part in parts]
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return bool(data)
+
+
+class IdsFilter(CharFilter):  # type: ignore[misc]
+    field_class = IdsField
+
+
+class CellFilters(RecordFilters):
+    search_fields = ("serial", "manufacturer_id", "lot", "local_ids__value")
+    api_only = ("serial", "lot", "location", "module", "shipment", "is_module", "label")
+    id = IdsFilter("pk", "in", label="IDs")
+    label = CharFilter(method="labelled", label="Any ID, or a scanned label")
+    due = BooleanFilter("inspection_due_on", "isnull", exclude=True, label="Inspection due")
+    is_module = BooleanFilter("cell_type__base_type", "isnull", exclude=True, label="Is a module")
+    shipment = ModelChoiceFilter(
+        "shipment_items__shipment", queryset=Shipment.objects.all(), label="Shipment"
+    )
+    voided = voided_filter()
+
+    class Meta:
+        model = Cell
+        fields = ["project", "cell_type", "lab", "state", "location", "module", "serial", "lot"]
+
+    def labelled(self, queryset: Any, name: str, value: str) -> QuerySet[Cell]:
+        return queryset.labelled(value)  # type: ignore[no-any-return]
+
+
+class StateColumn(TemplateColumn):
+    def __init__(self) -> None:
+        super().__init__("cells/_state.html", "cell")
+
+
+class SelectableTable(RecordTable):
+    """Its check boxes belong to the form `selection`, which `cells/cells.html` draws."""
+
+    chosen = tables.Column("", accessor="pk", orderable=False, exclude_from_export=True)
+    serial = tables.Column(linkify=True, attrs={"td": {"class": "moment"}})
+    cell_type = tables.Column(linkify=True, attrs={"td": {"class": "moment"}})
+    location = tables.Column(linkify=True)
+    state = StateColumn()
+
+    def render_chosen(self, record: Cell) -> str:
+        box = '<input type="checkbox" form="selection" name="id" value="{}" aria-label="Select {}">'
+        return format_html(box, record.pk, record.serial)
+
+
+class CellTable(SelectableTable):
+    local_id = tables.Column("Lab's own ID", orderable=False)
+    inspection_due_on = TemplateColumn("cells/_due.html", "cell")
+
+    class Meta(RecordTable.Meta):
+        model = Cell
+        fields = sequence = (
+            "chosen",
+            "serial",
+            "project",
+            "cell_type",
+            "lot",
+            "local_id",
+            "lab",
+            "location",
+            "state",
+            "inspection_due_on",
+        )
+
+
+class CellExport(RecordTable):
+    """Under the headings that the import knows, so that the file imports again unchanged."""
+
+    local_id = tables.Column("Lab's own ID")
+    manufactured_on = MomentColumn()
+
+    class Meta(RecordTable.Meta):
+        model = Cell
+        fields = sequence = (
+            "serial",
+            "project",
+            "cell_type",
+            "lot",
+            "manufacturer_id",
+            "local_id",
+            "manufactured_on",
+            "received_on",
+            "lab",
+            "location",
+            "state",
+            "damaged",
+            "module",
+            "inspection_due_on",
+            "voided_at",
+            "notes",
+        )
+
+
+class ModuleTable(SelectableTable):
+    layout = tables.Column(
+        accessor="cell_type__layout", order_by=("cell_type__series", "cell_type__parallel")
+    )
+    voltage = NumberColumn("Nominal voltage (V)", accessor="cell_type__nominal_voltage_v")
+    capacity = NumberColumn("Nominal capacity (Ah)", accessor="cell_type__nominal_capacity_ah")
+
+    class Meta(RecordTable.Meta):
+        model = Cell
+        fields = sequence = (
+            "chosen",
+            "serial",
+            "project",
+            "cell_type",
+            "layout",
+            "voltage",
+            "capacity",
+            "lab",
+            "location",
+            "state",
+        )
+
+
+class ImportFilters(RecordFilters):
+    search_fields = ("name",)
+
+    class Meta:
+        model = CellImport
+        fields = ["project", "lab"]
+
+
+class ImportTable(RecordTable):
+    name = tables.Column(linkify=True)
+
+    class Meta(RecordTable.Meta):
+        model = CellImport
+        fields = ("name", "project", "cell_type", "lab", "created_by", "imported_at", "summary")

@@ -1,0 +1,31 @@
+import django_tables2 as tables
+
+from cells.models import CellType
+from lims.pages.filters import RecordFilters
+from lims.pages.tables import RecordTable
+
+
+class CellTypeFilters(RecordFilters):
+    search_fields = ("code", "manufacturer", "model", "chemistry")
+    api_only = ("code",)
+
+    class Meta:
+        model = CellType
+        fields = ["project", "format", "code"]
+
+
+class CellTypeTable(RecordTable):
+    code = tables.Column(linkify=True)
+
+    class Meta(RecordTable.Meta):
+        model = CellType
+        fields = (
+            "code",
+            "project",
+            "manufacturer",
+            "chemistry",
+            "format",
+            "nominal_capacity_ah",
+            "voltage_min_v",
+            "voltage_max_v",
+        )
