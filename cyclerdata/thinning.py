@@ -62,7 +62,8 @@ def window(
 ) -> dict[str, tuple[list[float], list[float]]]:
     """Times and values for each column: real records, the lowest and highest for each of `buckets` spans.
 
-    The records just outside the window come too, so that a line reaches the edges of the plot.
+    The points just outside the window come too, so that a line reaches the edges of the plot, and
+    the span at an edge keeps its extremes on whichever side they lie.
     """
     if buckets < 1:
         raise ValueError("A window needs at least one bucket.")
@@ -73,32 +74,26 @@ def window(
     end = marks[-1] if end_s is None else min(end_s, marks[-1])
     if not start <= end:
         return {column: ([], []) for column in columns}
-    low = int(rows[max(np.searchsorted(marks, start) - 1, 0)])
-    high = int(rows[min(np.searchsorted(marks, end, side="right"), len(rows) - 1)]) + 1
-    scale = max((scale for scale in _SCALES if (high - low) // scale >= buckets), default=0)
-    # A stretch that straddles an edge may have its extreme outside the window, so the edges are read in full.
-    reach = scale + _INDEX_ROWS
-    if not scale or high - low < 4 * reach:
+    first = max(int(np.searchsorted(marks, start)) - 1, 0)
+    last = min(int(np.searchsorted(marks, end, side="right")), len(rows) - 1)
+    low, high = int(rows[first]), int(rows[last]) + 1
+    # The index is coarse, so only the records between its inner marks are sure to be in the window.
+    scale = max((scale for scale in _SCALES if (high - low - 2 * _INDEX_ROWS) // scale >= buckets), default=0)
+    if not scale:
         frame = records.slice(low, high - low).collect()
         times = frame["time_s"].to_numpy()
-        return {column: _thin(times, frame[column].to_numpy(), start, end, buckets) for column in columns}
+        return {column: _thin(times, frame[column].to_numpy(), start, end, buckets, 1) for column in columns}
 
-    wanted = (pl.col("scale") == scale) & pl.col("column").is_in(list(columns))
-    left, right, middle = pl.collect_all(
-        [
-            records.slice(low, reach if start > marks[0] else 0),
-            records.slice(high - reach, reach if end < marks[-1] else 0),
-            points.filter(wanted & pl.col("time_s").is_between(start, end)),
-        ],
-        optimizations=pl.QueryOptFlags(comm_subplan_elim=False),  # or the edges share one scan of all between
+    margin = 1 + 2 * scale // _INDEX_ROWS
+    near = pl.col("time_s").is_between(
+        marks[max(first - margin, 0)], marks[min(last + margin, len(rows) - 1)]
     )
-    inner = (left["time_s"][-1] if left.height else start, right["time_s"][0] if right.height else end)
+    frame = points.filter((pl.col("scale") == scale) & pl.col("column").is_in(list(columns)) & near).collect()
     thinned = {}
     for column in columns:
-        between = middle.filter((middle["column"] == column) & middle["time_s"].is_between(*inner))
-        times = np.concatenate([part["time_s"].to_numpy() for part in (left, between, right)])
-        values = np.concatenate([part.to_numpy() for part in (left[column], between["value"], right[column])])
-        thinned[column] = _thin(times, values, start, end, buckets)
+        own = frame.filter(frame["column"] == column)
+        # A stretch that straddles an edge may have both its extremes outside.
+        thinned[column] = _thin(own["time_s"].to_numpy(), own["value"].to_numpy(), start, end, buckets, 2)
     return thinned
 
 
@@ -107,11 +102,12 @@ def _scan(path: Path) -> pl.LazyFrame:
 
 
 def _thin(
-    times: Array, values: Array, start: float, end: float, buckets: int
+    times: Array, values: Array, start: float, end: float, buckets: int, beyond: int
 ) -> tuple[list[float], list[float]]:
     if (missing := np.isnan(values)).any():
         times, values = times[~missing], values[~missing]
-    shown = slice(max(np.searchsorted(times, start) - 1, 0), np.searchsorted(times, end, side="right") + 1)
+    first, stop = np.searchsorted(times, start), np.searchsorted(times, end, side="right")
+    shown = slice(max(first - beyond, 0), stop + beyond)
     times, values = times[shown], values[shown]
     if len(times) > 2 * buckets:
         bucket = np.minimum(np.floor((times - start) * (buckets / ((end - start) or 1))), buckets - 1)

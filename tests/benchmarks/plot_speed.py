@@ -14,7 +14,7 @@ from cyclerdata.thinning import window, write_overview
 
 ROWS = (200_000, 20_000_000)
 COLUMNS = ("voltage_v", "current_a", "temperature_c")
-SHARES = (1, 0.3, 0.1, 0.01, 0.001, 0.0001)
+SHARES = (1, 0.3, 0.1, 0.01, 0.003, 0.001, 0.0001)
 
 
 def prepare(rows: int, folder: Path) -> tuple[Path, Path]:
@@ -44,8 +44,8 @@ def check_extremes(files: tuple[Path, Path], rows: int, share: float) -> None:
     limits = span(rows, share)
     inside = pl.scan_parquet(files[0]).filter(pl.col("time_s").is_between(*limits.values()))
     for column, (_, values) in window(*files, COLUMNS, **limits).items():
-        extremes = inside.select(low=pl.col(column).min(), high=pl.col(column).max()).collect().row(0)
-        if not set(extremes) <= set(values):
+        low, high = inside.select(low=pl.col(column).min(), high=pl.col(column).max()).collect().row(0)
+        if min(values) > low or max(values) < high:
             sys.exit(f"Thinning hid an extreme of {column}")
 
 

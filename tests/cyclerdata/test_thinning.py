@@ -41,7 +41,7 @@ def test_every_spike_is_in_the_whole_plot_at_its_own_time(run):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_any_window_holds_its_extremes_and_only_real_records(run, seed):
+def test_any_window_reaches_its_extremes_and_only_real_records(run, seed):
     frame, files = run
     random = np.random.default_rng(seed)
     start = random.uniform(0, 250_000)
@@ -50,8 +50,18 @@ def test_any_window_holds_its_extremes_and_only_real_records(run, seed):
     for name, (times, values) in window(
         *files, frame.columns[1:], start_s=start, end_s=end, buckets=buckets
     ).items():
-        assert {inside[name].min(), inside[name].max()} - {None} <= set(values)
+        if inside[name].count():
+            assert min(values) <= inside[name].min() <= inside[name].max() <= max(values)
         assert frame[name].gather(np.searchsorted(frame["time_s"], times)).to_list() == values
+
+
+@pytest.mark.parametrize("row", SPIKES)
+@pytest.mark.parametrize("width_s", [10, 20_000, 200_000])
+def test_a_spike_on_the_very_edge_of_a_window_is_shown(run, row, width_s):
+    frame, files = run
+    time = frame["time_s"][row]
+    for start, end in ((time, time + width_s), (time - width_s, time)):
+        assert SPIKES[row] in window(*files, ["voltage_v"], start_s=start, end_s=end)["voltage_v"][1]
 
 
 def test_a_close_window_shows_every_record_and_one_beyond_each_edge(run):
