@@ -64,3 +64,7 @@ def test_an_administrator_opens_an_account_on_a_page(cast):
     page = logged_in(cast.admin).post("/users/add/", {"username": "new", "is_active": "on"})
     assert re.search(r"/password/\w+/", page.text)
     assert not User.objects.get(username="new").has_usable_password()
+
+
+def test_the_password_page_lists_its_rules(cast):
+    assert "<li>Your password" in logged_in(cast.auditor).get("/account/password/").text

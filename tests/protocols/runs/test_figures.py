@@ -1,8 +1,13 @@
+import html
+
 import pytest
 
 from cyclerdata.simulator.cell import SimulatedCell
 from cyclerdata.simulator.cycler import SimulatedCycler
 from cyclerdata.simulator.exports import arbin_csv
+from lims.figures.paper import as_data_url
+from protocols.runs.figures import run_figure
+from protocols.runs.models import Run
 from tests.cast import logged_in
 from tests.cycler_files import CYCLE_S, START, arbin
 
@@ -37,3 +42,12 @@ def test_capacity_is_counted_on_from_run_to_run_in_the_order_of_testing(cast, se
     send(arbin(2), "march.csv")
     discharge = logged_in(cast.auditor).get(f"/cells/{cast.cell.pk}/capacity-figure/").json()["data"][0]
     assert (discharge["x"], discharge["y"]) == ([1, 2, 3], pytest.approx([2, 2, 1.8]))
+
+
+def test_a_channels_name_is_only_text_on_screen_and_on_paper(cast, send):
+    name = r"<b>$\odd$</b>"
+    rows = "".join(f"{second},3.7,{second}\n" for second in range(20))
+    run = Run.objects.get(pk=send(f"Time (s),Voltage (V),{name} (N)\n{rows}")["run"])
+    screen = logged_in(cast.auditor).get(f"/runs/{run.pk}/figure/").json()
+    assert screen["data"][1]["name"] == html.escape(name)
+    assert as_data_url(run_figure(run)).startswith("data:image/")  # as a formula, it would not parse
