@@ -32,8 +32,9 @@ from cyclerdata.workspace import Workspace, open_workspace
 Progress = Callable[[float, str], None]
 _Part = tuple[Source, Selection, str]  # with the words that say which file it is
 
-# Small enough that zooming into a plot reads little more than it shows.
-ROW_GROUP_ROWS = 65_536
+# Few groups keep the footer of a long run short; small pages let a zoom decode little more than it shows.
+ROW_GROUP_ROWS = 131_072
+_PAGE_BYTES = 2**15
 _READING_SHARE = 0.8
 
 
@@ -234,4 +235,10 @@ def _channels(recording: Recording) -> dict[str, Channel]:
 
 
 def _write(series: pl.LazyFrame, output: Path) -> None:
-    series.sink_parquet(output, compression="zstd", compression_level=1, row_group_size=ROW_GROUP_ROWS)
+    series.sink_parquet(
+        output,
+        compression="zstd",
+        compression_level=1,
+        row_group_size=ROW_GROUP_ROWS,
+        data_page_size=_PAGE_BYTES,
+    )

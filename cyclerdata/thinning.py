@@ -15,39 +15,41 @@ from cyclerdata.series.records import Array
 _SCALES = (32, 128, 512, 2048, 8192, 32768)
 _READ_ROWS = 2**20
 # The overview's scale 0 holds the time of every so-manieth record, and of the last, with its row as value.
+# Its "column" is a position in the series.
 _INDEX_ROWS = 2048
 _GROUP_ROWS = 16_384
 
 
 def write_overview(series: Path, output: Path) -> None:
     source = _scan(series)
-    columns = [name for name in source.collect_schema().names() if name != "time_s"]
+    names = source.collect_schema().names()
     height, duration = (
         source.select(pl.len(), pl.col("time_s").max() - pl.col("time_s").min()).collect().row(0)
     )
-    pieces: dict[tuple[int, str], list[pl.DataFrame]] = {}
+    pieces: dict[tuple[int, int], list[pl.DataFrame]] = {}
 
-    def keep(scale: int, column: str, times: Array, values: Array) -> None:
-        pieces.setdefault((scale, column), []).append(pl.DataFrame({"time_s": times, "value": values}))
+    def keep(scale: int, start: int, column: int, times: Array, values: Array) -> None:
+        piece = pl.DataFrame({"time_s": times, "value": values})
+        marked = piece.with_columns(scale=pl.lit(scale, pl.Int32), column=pl.lit(column, pl.Int16))
+        pieces.setdefault((scale, start), []).append(marked)
 
     for start in range(0, height, _READ_ROWS):
         block = source.slice(start, _READ_ROWS).collect()
         times = block["time_s"].to_numpy()
         marks = np.append(np.arange(0, len(times), _INDEX_ROWS), len(times) - 1)
-        keep(0, "", times[marks], (marks + start).astype(float))
-        for column in columns:
+        keep(0, start, 0, times[marks], (marks + start).astype(float))
+        for number, column in enumerate(names):
+            if column == "time_s":
+                continue
             values = block[column].cast(pl.Float64).to_numpy()
             rows = np.flatnonzero(~np.isnan(values))
             for scale in _SCALES:
                 # Stretches end in time too, so that sparsely logged hours do not melt into one point.
                 stretch = rows // scale + np.floor(times[rows] / ((duration or 1) * scale / height))
                 rows = rows[_extremes(stretch, values[rows])]
-                keep(scale, column, times[rows], values[rows])
-    parts = [
-        piece.lazy().with_columns(scale=pl.lit(scale, pl.Int32), column=pl.lit(column))
-        for scale, column in sorted(pieces)
-        for piece in pieces[scale, column]
-    ]
+                keep(scale, start, number, times[rows], values[rows])
+    # In order of time, so that a window finds all its columns in one place.
+    parts = [pl.concat(pieces.pop(key)).sort("time_s", maintain_order=True).lazy() for key in sorted(pieces)]
     pl.concat(parts).sink_parquet(output, row_group_size=_GROUP_ROWS, compression="lz4")
 
 
@@ -88,12 +90,14 @@ def window(
     near = pl.col("time_s").is_between(
         marks[max(first - margin, 0)], marks[min(last + margin, len(rows) - 1)]
     )
-    frame = points.filter((pl.col("scale") == scale) & pl.col("column").is_in(list(columns)) & near).collect()
+    frame = points.filter((pl.col("scale") == scale) & near).collect()
+    numbers, times, values = (frame[name].to_numpy() for name in ("column", "time_s", "value"))
+    names = _scan(series).collect_schema().names()
     thinned = {}
     for column in columns:
-        own = frame.filter(frame["column"] == column)
+        own = numbers == names.index(column)
         # A stretch that straddles an edge may have both its extremes outside.
-        thinned[column] = _thin(own["time_s"].to_numpy(), own["value"].to_numpy(), start, end, buckets, 2)
+        thinned[column] = _thin(times[own], values[own], start, end, buckets, 2)
     return thinned
 
 
