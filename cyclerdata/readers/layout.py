@@ -31,7 +31,6 @@ QUANTITIES: dict[str, str | None] = {
     "modulus": "impedance",
     "phase": "angle",
 }
-COUNTERS = ("charged", "discharged", "net_charge", "capacity")
 
 # Understood in every format, after the format's own names.
 COMMON_NAMES = {

@@ -8,9 +8,10 @@ from cyclerdata.errors import MappingNeededError
 from cyclerdata.mapping import ColumnMapping
 from cyclerdata.readers.channels import Sensor, find_sensors
 from cyclerdata.readers.formats import PLAIN
-from cyclerdata.readers.layout import COUNTERS, Column, find_columns
+from cyclerdata.readers.layout import Column, find_columns
 from cyclerdata.readers.sources import Source
 from cyclerdata.readers.states import CODES, state_code
+from cyclerdata.series.records import COUNTERS
 from cyclerdata.tables.table import Table, excerpt
 from cyclerdata.units import canonical
 

@@ -8,7 +8,7 @@ from functools import partial
 import polars as pl
 
 from cyclerdata.errors import ReadError
-from cyclerdata.readers.layout import COUNTERS, QUANTITIES, Column
+from cyclerdata.readers.layout import QUANTITIES, Column
 from cyclerdata.readers.selection import Selection
 from cyclerdata.readers.sources import Source
 from cyclerdata.readers.states import parse_states
@@ -16,7 +16,7 @@ from cyclerdata.readers.timing import Readings, TimeField, WallClock, time_field
 from cyclerdata.results import Channel
 from cyclerdata.series.direction import orient
 from cyclerdata.series.order import accumulate_step_time, keep_time_running
-from cyclerdata.series.records import Recording, Records
+from cyclerdata.series.records import COUNTERS, Recording, Records
 from cyclerdata.series.scales import Witnesses, confirm_units
 from cyclerdata.tables.dates import ORDERS, date_from_number
 from cyclerdata.tables.table import Field, Table

@@ -7,8 +7,7 @@ import numpy as np
 import polars as pl
 
 from cyclerdata.errors import JoinError
-from cyclerdata.series.records import Recording, Records
-from cyclerdata.series.scales import COUNTERS
+from cyclerdata.series.records import COUNTERS, Recording, Records
 from cyclerdata.tables.dates import ORDERS, Order
 
 # Clocks are written to the second, and by spreadsheets to the minute.

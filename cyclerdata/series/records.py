@@ -16,6 +16,8 @@ from cyclerdata.workspace import Workspace
 Array = NDArray[Any]
 Arrays = dict[str, Array]
 
+COUNTERS = ("charged", "discharged", "net_charge", "capacity")
+
 _SAMPLE_ROWS = 120_000
 _SAMPLE_WINDOWS = 12
 

@@ -7,10 +7,9 @@ import numpy as np
 import polars as pl
 
 from cyclerdata.errors import MappingNeededError, ReadError
-from cyclerdata.series.records import Recording, Records
+from cyclerdata.series.records import COUNTERS, Recording, Records
 from cyclerdata.units import FACTORS
 
-COUNTERS = ("charged", "discharged", "net_charge", "capacity")
 # No cell, module or pack on a cycler gets here; a single cell in millivolts does.
 _HIGHEST_V = 1500.0
 _TIME_WORDS = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
