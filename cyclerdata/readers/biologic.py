@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from cyclerdata.errors import ReadError
@@ -26,6 +27,7 @@ BIOLOGIC = Layout(
     month_first=True,
 )
 _GALVANOSTATIC, _REST = 1, 3
+_ANOTHER_STEP = 2**16  # above every Ns
 
 
 def open_mpr(path: Path) -> FrameTable:
@@ -33,7 +35,7 @@ def open_mpr(path: Path) -> FrameTable:
         from galvani.BioLogic import MPRfile
     except ImportError:
         raise ReadError(
-            'BioLogic .mpr files need the optional extra: install "cellbook[mpr]", or export as .mpt.'
+            "BioLogic .mpr files need the optional extra: install Cellbook with [mpr], or export as .mpt."
         ) from None
 
     with path.open("rb") as stream:
@@ -41,6 +43,10 @@ def open_mpr(path: Path) -> FrameTable:
     frame = pl.DataFrame({name: mpr.data[name].copy() for name in mpr.data.dtype.names if name != "flags"})
     if "mode" in mpr.flags_dict:
         frame = frame.with_columns(mode=pl.Series(mpr.get_flag("mode")))
+    if mpr.loop_index is not None and "Ns" in frame.columns:
+        # Other techniques ran between the passes of a loop, so each pass must begin a step.
+        passes = np.searchsorted(mpr.loop_index, np.arange(frame.height), side="right")
+        frame = frame.with_columns(Ns=frame["Ns"].cast(pl.Int32) + pl.Series(passes % 2 * _ANOTHER_STEP))
     start = getattr(mpr, "timestamp", None)
     titles = [["Acquisition started on", start.isoformat()]] if start else []
     charge = next((name for name in ("dq/mA.h", "dQ/mA.h") if name in frame.columns), None)

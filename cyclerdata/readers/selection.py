@@ -51,7 +51,7 @@ def suggest(source: Source) -> Selection:
     if "frequency" in columns and not _has_impedance(columns) and "current" not in columns:
         return Selection({role: columns[role] for role in _IMPEDANCE if role in columns})
     if "frequency" in columns and _has_impedance(columns):
-        swept = (table.sampled_numbers(columns["frequency"].index) > 0).sum()
+        swept = (table.sampled_numbers(columns["frequency"].index).fill_nan(0) > 0).sum()
         if swept > len(table.sample) / 2 or "current" not in columns:
             return Selection({role: columns[role] for role in (*_IMPEDANCE, "cycle") if role in columns})
         warnings.append("The impedance points among the records are read as time, voltage and current only.")

@@ -37,6 +37,7 @@ def key_of(name: str) -> str:
 def parse_heading(text: str, unit_below: str = "") -> Heading:
     """Reads "Current (mA)", "I[mA]", "I/mA", "Current, mA" and "current_ma" alike."""
     text = " ".join(text.split())[:_LONGEST].lstrip("~# ").translate(_WIDE_BRACKETS)
+    text = re.sub(r"^<(\w+)/(\w+)>$", r"<\1>/\2", text)  # EC-Lab writes a mean as <Ewe>/V or as <Ewe/V>
     name, unit = text, unit_below.strip(" []()-")
     if match := _BRACKETED.fullmatch(text):
         name, unit = match[1].rstrip(" ,_/"), match[2].strip()

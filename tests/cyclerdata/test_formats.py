@@ -2,7 +2,9 @@
 
 import sys
 from datetime import datetime
+from types import SimpleNamespace
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -195,6 +197,26 @@ def test_an_open_circuit_technique_is_a_log_without_current(tmp_path):
         read(tmp_path, text(columns | {"mode": states(1, 3, 1)}, "\t"))
 
 
+def test_a_mean_voltage_with_its_unit_inside_the_brackets(tmp_path):
+    assert_two_cycles(read(tmp_path, DIALECTS["biologic"].replace("Ewe/V", "<Ewe/V>")))
+
+
+def test_impedance_columns_that_hold_nan_do_not_make_a_spectrum_of_a_time_series(tmp_path):
+    columns = {"Time (s)": "time", "Voltage (V)": "voltage", "Current (A)": CHARGE_POSITIVE}
+    columns |= {name: pl.lit("NaN") for name in ("Frequency (Hz)", "Zreal (Ohm)", "Zimag (Ohm)")}
+    assert read(tmp_path, text(columns)).kind == "timeseries"
+
+
+def test_no_charge_is_counted_between_the_passes_of_a_loop_in_an_mpr_file(tmp_path, monkeypatch):
+    """Three passes of 100 s at 36 mA, 1,000 s apart."""
+    rows = [(0, 1000 * n + s, 3.5 + s / 1000, 36, s / 100) for n in range(3) for s in range(101)]
+    columns = [("Ns", "u2"), *((name, "f8") for name in ("time/s", "Ewe/V", "I/mA", "(Q-Qo)/mA.h"))]
+    decoded = SimpleNamespace(data=np.array(rows, columns), flags_dict={}, loop_index=[0, 101, 202, 303])
+    monkeypatch.setattr("galvani.BioLogic.MPRfile", lambda stream: decoded)
+    result = read(tmp_path, b"BIO-LOGIC MODULAR FILE" + bytes(100))
+    assert (result.charge_ah, result.steps.height) == (pytest.approx(0.003), 3)
+
+
 def test_parquet(tmp_path):
     table(RECORDS, BDF).write_parquet(path := tmp_path / "cell")
     assert_two_cycles(result := analyse(path))
@@ -268,5 +290,5 @@ def test_an_unknown_binary_layout_is_refused(tmp_path, start):
 
 def test_an_mpr_file_without_the_extra_gets_a_hint(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "galvani.BioLogic", None)
-    with pytest.raises(ReadError, match=r'install "cellbook\[mpr\]", or export as \.mpt'):
+    with pytest.raises(ReadError, match=r"with \[mpr\], or export as \.mpt"):
         read(tmp_path, b"BIO-LOGIC MODULAR FILE\x1a")
