@@ -105,10 +105,12 @@ def find_columns(layout: Layout, headings: Sequence[Heading]) -> dict[str, Colum
 
 
 def _find(names: str, quantity: str | None, free: Mapping[int, Heading]) -> Column | None:
+    # Of two columns with one name, a measurement takes the one that states its unit.
+    candidates = sorted(free.items(), key=lambda item: bool(quantity) and not item[1].unit)
     for name in filter(None, names.split(";")):
         name, _, default_unit = name.strip(" ]").partition(" [")
         key = key_of(name)
-        for index, heading in free.items():
+        for index, heading in candidates:
             if key in (heading.key, heading.whole_key):
                 unit = _unit(heading, quantity, default_unit, whole=key != heading.key)
                 if unit is not None:

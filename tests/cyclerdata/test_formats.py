@@ -217,6 +217,10 @@ def test_no_charge_is_counted_between_the_passes_of_a_loop_in_an_mpr_file(tmp_pa
     assert (result.charge_ah, result.steps.height) == (pytest.approx(0.003), 3)
 
 
+def test_of_two_columns_with_one_name_the_one_with_a_unit_counts(tmp_path):
+    assert_two_cycles(read(tmp_path, text({"Voltage": pl.col("voltage") * 1000} | BDF)))
+
+
 def test_parquet(tmp_path):
     table(RECORDS, BDF).write_parquet(path := tmp_path / "cell")
     assert_two_cycles(result := analyse(path))
