@@ -1,6 +1,6 @@
 from django.urls import path
 
-from cells.views import cells, inspections, places, selection, sensors, shipments, types
+from cells.views import cells, imports, inspections, places, selection, sensors, shipments, types
 
 urlpatterns = [
     path("search/", cells.Search.as_view(), name="search"),
@@ -14,6 +14,12 @@ urlpatterns = [
     path("cells/", cells.CellList.as_view(), name="cells"),
     path("cells/add/", cells.CellAdd.as_view(), name="cell-add"),
     path("cells/range/", cells.RangeAdd.as_view(), name="cell-range"),
+    path("cells/import/", imports.ImportAdd.as_view(), name="cell-import-add"),
+    path("cells/import-template/", imports.Template.as_view(), name="cell-import-template"),
+    path("cells/imports/", imports.ImportList.as_view(), name="cell-imports"),
+    path("cells/imports/<int:pk>/", imports.ImportDetail.as_view(), name="cell-import"),
+    path("cells/imports/<int:pk>/preview/", imports.ImportPreview.as_view(), name="cell-import-preview"),
+    path("cells/imports/<int:pk>/original/", imports.ImportOriginal.as_view(), name="cell-import-original"),
     path("cells/move/", selection.MovePage.as_view(), name="cell-move"),
     path("cells/labels/", selection.Labels.as_view(), name="labels"),
     path("cells/labels/choose/", selection.LabelChoice.as_view(), name="labels-choose"),

@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from cells.api.exports import Exportable, making_pdf
+from cells.api.imports import ImportsCells
 from cells.comparisons import against_lot
 from cells.downloads import labels_response
 from cells.forms.cells import SHARED_BY_A_DELIVERY
@@ -100,7 +101,7 @@ LABEL_OPTIONS = [
 ]
 
 
-class CellViewSet(Exportable, Creatable, Correctable, Voidable, RecordViewSet):
+class CellViewSet(ImportsCells, Exportable, Creatable, Correctable, Voidable, RecordViewSet):
     """Cells and modules. `?q=` finds one by any of its IDs; `moves/` changes its state or place."""
 
     queryset = CELLS.prefetch_related("slots")

@@ -24,7 +24,7 @@ class Exportable(ReadOnlyViewSet):
             return super().list(request, *args, **kwargs)
         rows = self.filter_queryset(self.get_queryset())
         try:
-            return export(self.table_class(rows).as_values(), rows.model._meta.verbose_name_plural, kind)
+            return export(self.table_class(rows).as_values(), str(rows.model._meta.verbose_name_plural), kind)
         except BadRequest as error:
             raise ValidationError({"export": str(error)}) from error
 

@@ -44,6 +44,9 @@ class LocationViewSet(Exportable, Creatable, Correctable, RecordViewSet):
 
 
 class MoveSerializer(RecordSerializer):
+    state_before = serializers.CharField()
+    state_after = serializers.CharField()
+
     class Meta:
         model = Move
         fields = "__all__"

@@ -36,6 +36,7 @@ class ShipmentItemSerializer(RecordSerializer):
 
 
 class ShipmentSerializer(RecordSerializer):
+    status = serializers.CharField(read_only=True, help_text="draft, dispatched, received or cancelled")
     number = serializers.CharField(read_only=True)
     cells = VisibleRelation(queryset=Cell.objects.all(), many=True, write_only=True, required=False)
     items = ShipmentItemSerializer(many=True, read_only=True)

@@ -6,15 +6,15 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
+from cells.intake.columns import POINTS
 from cells.models import Cell, Inspection
-from cells.models.inspections import THICKNESS_POINTS, Occasion
+from cells.models.inspections import Occasion
 from cells.operations.inspections import BatchError
 from lims.pages.fields import MomentField, NumberField
 from lims.pages.forms import PageForm
 from lims.records.fields import label_with_unit
 
 MAX_ROWS = 200
-POINTS = [f"t{number}" for number in range(1, THICKNESS_POINTS + 1)]
 
 
 def _columns(cells: Sequence[Cell]) -> dict[str, str]:

@@ -13,6 +13,7 @@ from lims.pages.tables import MomentColumn, NumberColumn, RecordTable, TemplateC
 CELLS = Cell.objects.select_related("project", "cell_type", "lab", "location", "module").prefetch_related(
     "local_ids"
 )
+IMPORTS = CellImport.objects.select_related("project", "cell_type", "lab", "created_by", "file")
 
 
 class IdsField(forms.Field):

@@ -58,18 +58,36 @@ class InspectionExport(RecordTable):
 
     inspected_at = MomentColumn()
     cell = tables.Column("Serial")
+    project = tables.Column(accessor="cell__project")
+    cell_type = tables.Column(accessor="cell__cell_type")
     flags = FlagsColumn()
 
     class Meta(RecordTable.Meta):
         model = Inspection
-        fields = ("cell", "inspected_at", "lab", "occasion", *MEASUREMENTS, "soc_percent", "flags")
+        fields = (
+            "cell",
+            "project",
+            "cell_type",
+            "inspected_at",
+            "lab",
+            "occasion",
+            *MEASUREMENTS,
+            "soc_percent",
+            "voided_at",
+            "flags",
+        )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         points = [
             (f"t{index + 1}", NumberColumn(f"T{index + 1} (mm)", accessor=f"thickness_mm__{index}"))
             for index in range(THICKNESS_POINTS)
         ]
-        super().__init__(*args, extra_columns=points, sequence=("...", "flags"), **kwargs)
+        super().__init__(
+            *args,
+            extra_columns=points,
+            sequence=("cell", "project", "cell_type", "...", "voided_at", "flags"),
+            **kwargs,
+        )
 
 
 class SensorCheckFilters(MeasurementFilters):

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from typing import IO, Any
 
@@ -38,6 +38,21 @@ def export(rows: Rows, name: str, kind: str) -> FileResponse:
     _WRITERS[kind](_plain(rows), output)
     output.seek(0)
     return FileResponse(output, as_attachment=True, filename=f"{safe_name(name)}.{kind}")
+
+
+def export_template(columns: Mapping[str, bool], name: str, kind: str) -> FileResponse:
+    """An empty table to fill in. A column marked True is formatted as text, so that 007 stays 007."""
+    if kind != "xlsx":
+        return export([list(columns)], name, kind)
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
+        sheet, text = workbook.add_worksheet(), workbook.add_format({"num_format": "@"})
+        sheet.freeze_panes(1, 1)
+        for x, (heading, is_text) in enumerate(columns.items()):
+            sheet.set_column(x, x, max(len(heading) + 3, 14 if is_text else 0), text if is_text else None)
+            sheet.write_string(0, x, heading, workbook.add_format({"bold": True}))
+    output.seek(0)
+    return FileResponse(output, as_attachment=True, filename=f"{safe_name(name)}.xlsx")
 
 
 def _plain(rows: Rows) -> Iterator[list[str | float]]:

@@ -56,6 +56,11 @@ RULES = [
     (OWN_LAB, "POST:api:inspection-batch POST:api:move-list"),
     (OWN_LAB, "POST:api:sensor-check-list PATCH:api:sensor-check-detail POST:api:sensor-check-void"),
     (OWN_LAB, "location-edit POST:api:location-list PATCH:api:location-detail"),
+    (ACCOUNTS, "cell-imports cell-import-template api:sheet-list api:cell-import-template"),
+    (MEMBERS, "cell-import cell-import-original api:sheet-detail api:sheet-history api:sheet-original"),
+    (STAFF_ANYWHERE, "cell-import-add"),
+    (STAFF, "POST:api:cell-import"),
+    (OWN_LAB, "cell-import-preview"),
     # Shipments
     (ACCOUNTS, "shipments shipment-items api:shipment-list api:shipment-item-list"),
     (MEMBERS, "shipment packing-list api:shipment-detail api:shipment-history api:shipment-checks"),

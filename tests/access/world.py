@@ -1,5 +1,6 @@
 """One record of every kind, in the cast's project and its north lab. Their names all say "hush"."""
 
+from cells.intake.importing import receive_sheet
 from cells.operations.cells import register_cell
 from cells.operations.inspections import record_inspection
 from cells.operations.locations import add_location
@@ -73,6 +74,7 @@ def _custody(cast):
             record_sensor_check(user, cell, "Hush sensor", reading=25),
         ),
         *move_cells(user, [cell], "relocate", location=location),
+        receive_sheet(user, cast.project, as_file("Serial\nHUSH-3\n", "hush.csv"), cell_type=cast.cell_type),
         add_document(user, cast.cell_type, "data_sheet", as_file("hush", "hush.pdf")),
     ]
 
@@ -100,6 +102,11 @@ def bodies(cast):
         "api:inspection-list": {"cell": cell, "weight_g": 100},
         "api:inspection-batch": {"inspections": [{"cell": cell, "weight_g": 100}]},
         "api:type-document-list": {"cell_type": cast.cell_type.pk, "kind": "other", "file": as_file("new")},
+        "api:cell-import": {
+            "project": project,
+            "cell_type": cast.cell_type.pk,
+            "file": as_file("Serial\nNEW\n"),
+        },
         "api:cell-range": {"project": project, "cell_type": cast.cell_type.pk, "first": 1, "last": 2},
         "api:cell-assemble": {
             "serial": "NEW",

@@ -3,7 +3,9 @@
 import io
 from datetime import timedelta
 
+import zxingcpp
 from django.utils import timezone
+from PIL import ImageOps
 from pypdf import PdfReader
 
 from cells.operations.inspections import record_inspection
@@ -69,3 +71,10 @@ def plain(text):
 
 def pdf_pages(content):
     return PdfReader(io.BytesIO(content)).pages
+
+
+def scanned(page):
+    """The QR codes that a PDF's page draws, in their order."""
+    drawn = [operands[0] for operands, operator in page.get_contents().operations if operator == b"Do"]
+    pictures = (ImageOps.expand(page.images[name].image.convert("L"), 20, "white") for name in drawn)
+    return [zxingcpp.read_barcode(picture).text for picture in pictures]

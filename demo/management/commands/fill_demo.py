@@ -8,8 +8,11 @@ from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 
 from demo.cells import deliver_cells
+from demo.custody import follow_cells
+from demo.delivery import import_delivery
 from demo.lab import ACCOUNTS, PROJECT_CODE, open_lab
 from demo.runs import run_tests
+from demo.shipments import ship_cells
 from lims.accounts.models import User
 from lims.projects.models import Project
 
@@ -29,6 +32,9 @@ class Command(BaseCommand):
                 lab = open_lab(passwords)
                 cells = deliver_cells(lab)
                 run_tests(lab, cells)
+                follow_cells(lab, cells)
+                ship_cells(lab, cells)
+                import_delivery(lab)
         elif not (kept.exists() and Project.objects.filter(code=PROJECT_CODE, simulated=True).exists()):
             raise CommandError(
                 "This installation holds other data; give the demo an empty folder with --data-dir."

@@ -1,0 +1,46 @@
+"""A shipment in each state: received with mishaps, on its way, and a draft that may not fly."""
+
+import random
+from typing import Any
+
+from cells.models import Cell, Shipment
+from cells.operations.inspections import record_inspection
+from cells.operations.shipments import dispatch_shipment, draft_shipment, receive_cells
+from demo.lab import DemoLab, days_ago
+from demo.pictures import drawing
+from lims.records.operations import correct
+
+
+def ship_cells(lab: DemoLab, cells: dict[str, Cell]) -> None:
+    correct(lab.manager, lab.project, shipping_soc_limit_percent=25.0)
+    noise = random.Random(3)
+
+    def draft(serials: tuple[str, ...], days: float, **values: Any) -> Shipment:
+        packed = [cells[serial] for serial in serials]
+        for cell in packed:
+            first = cell.inspections.earliest("inspected_at")
+            found = {
+                "weight_g": round(first.weight_g + noise.uniform(-0.02, 0.02), 2),
+                "ocv_v": round(first.ocv_v - 0.002, 3),
+            }
+            record_inspection(
+                lab.technician, cell, occasion="dispatch", inspected_at=days_ago(days + 0.1), **found
+            )
+        values = {"receiver": lab.safety, "carrier": "Simulated carrier", "soc_percent": 22.0} | values
+        return draft_shipment(
+            lab.technician, lab.project, cells=packed, created_at=days_ago(days + 0.1), **values
+        )
+
+    received = draft(("B-005", "B-006", "B-007"), 9, tracking_number="SIM-40311")
+    dispatch_shipment(lab.technician, received, days_ago(9))
+    user, arrival, store = lab.safety_technician, days_ago(6), lab.safety.locations.first()
+    receive_cells(user, received, [cells["B-005"]], location=store, at=arrival)
+    dent = {"remark": "Lower corner crushed.", "damage_photos": [drawing(cells["B-006"], "damage")]}
+    receive_cells(user, received, [cells["B-006"]], outcome="damaged", location=store, at=arrival, **dent)
+    receive_cells(
+        user, received, [cells["B-007"]], outcome="missing", remark="Its tray was empty.", at=arrival
+    )
+
+    under_way = draft(("B-008", "S-003"), 1, tracking_number="SIM-40587", prototype=True)
+    dispatch_shipment(lab.technician, under_way, days_ago(1))
+    draft(("S-004", "S-006"), 0.5, mode=Shipment.Mode.AIR, soc_percent=50.0)
