@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from cells.models import Cell, Inspection
 from cells.models.inspections import Occasion
+from lims.numbers import significant
 
 # Field: (label, unit)
 QUANTITIES = {
@@ -116,6 +117,11 @@ class Standing:
     @property
     def difference(self) -> float:
         return round(self.value - self.median, 9)
+
+    def rounded(self, value: float) -> float:
+        """A mean, a median or a difference, to the decimals that the instruments give."""
+        digits = 5 if self.field == "weight_g" else 4
+        return round(value, len(significant(self.median, digits).partition(".")[2]))
 
     @property
     def is_outlier(self) -> bool:

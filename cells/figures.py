@@ -35,7 +35,12 @@ def drift_figure(cell: Cell) -> Figure:
                 ends = [days[0], days[-1]]
                 band = [limit, limit, None, -limit, -limit]
                 traces.append(
-                    Trace(f"Tolerance ({sensor['unit']})", [*ends, days[-1], *ends], band, series=1)
+                    Trace(
+                        f"{sensor['name']}: tolerance",
+                        [*ends, days[-1], *ends],
+                        band,
+                        series=traces[0].series,
+                    )
                 )
-            panels.append(Panel(Axis(f"Drift of {sensor['name']}", sensor["unit"]), traces))
+            panels.append(Panel(Axis(sensor["name"], sensor["unit"]), traces))
     return Figure(Axis("Time since the first check", "d", least_span=1), panels)

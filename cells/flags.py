@@ -85,12 +85,12 @@ def _swelling(sizes: Sequence[Change], limit: float | None) -> Iterator[Flag]:
 
 
 def _outlier(standing: Standing) -> Flag:
-    def shown(value: float, digits: int) -> str:
-        return amount(float(significant(value, digits)), standing.unit)
+    def shown(value: float) -> str:
+        return amount(standing.rounded(value), standing.unit)
 
     message = (
-        f"Outlier: {standing.label} {shown(standing.value, 5)} is {shown(abs(standing.difference), 3)} "
-        f"{'above' if standing.difference > 0 else 'below'} its lot's median of {shown(standing.median, 5)}."
+        f"Outlier: {standing.label} {shown(standing.value)} is {shown(abs(standing.difference))} "
+        f"{'above' if standing.difference > 0 else 'below'} its lot's median of {shown(standing.median)}."
     )
     return Flag(code="outlier", field=standing.field, message=message)
 

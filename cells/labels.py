@@ -39,7 +39,7 @@ class Layout:
 
     @property
     def text_mm(self) -> float:
-        return self.label[0] - self.code_mm - 3 * MARGIN_MM
+        return self.label[0] - self.code_mm - 3.5 * MARGIN_MM
 
     def corner(self, place: int) -> tuple[float, float]:
         (width, height), (row, column) = self.label, divmod(place, self.columns)

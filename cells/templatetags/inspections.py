@@ -96,9 +96,8 @@ def signed(value: float | None, digits: int = 3) -> str:
 
 
 @register.filter
-def rounded(value: float) -> str:
-    """A mean or a median, with the digits of the readings that it came from."""
-    return as_entered(float(significant(value, 5)))
+def rounded(value: float, standing: Standing) -> str:
+    return as_entered(standing.rounded(value))
 
 
 @register.filter
