@@ -11,7 +11,7 @@ def change_figure(cell: Cell) -> Figure:
     inspections = list(in_order(cell.inspections.all()))
     days = [(one.inspected_at - inspections[0].inspected_at).total_seconds() / DAY_S for one in inspections]
     changes = [changes_of(one, inspections[: index + 1]) for index, one in enumerate(inspections)]
-    panels = []
+    panels: list[Panel] = []
     for name, least_span in LEAST_SPANS.items():
         points = [
             (day, found[name].percent) for day, found in zip(days, changes, strict=True) if name in found
@@ -26,7 +26,7 @@ def change_figure(cell: Cell) -> Figure:
 def drift_figure(cell: Cell) -> Figure:
     """A panel for each sensor, with its tolerance."""
     checks = list(cell.sensor_checks.filter(voided_at=None).order_by("checked_at", "pk"))
-    panels = []
+    panels: list[Panel] = []
     for sensor in cell.cell_type.sensors:
         if own := [check for check in checks if check.sensor == sensor["name"]]:
             days = [(check.checked_at - checks[0].checked_at).total_seconds() / DAY_S for check in own]

@@ -68,7 +68,7 @@ def _inspections(cell: Cell) -> Iterator[Event]:
 def _moves(cell: Cell) -> Iterator[Event]:
     related = ("lab", "location", "module", "shipment__sender", "shipment__receiver", "created_by")
     for move in cell.moves.select_related(*related).order_by("pk"):
-        about = move.shipment or move.module or move.location
+        about = move.shipment or move.module or (move.location if move.kind == MoveKind.RELOCATE else None)
         grave = (
             move.state_after in (State.QUARANTINED, State.MISSING) and move.state_after != move.state_before
         )

@@ -84,7 +84,8 @@ DELIVERED_DAYS_AGO = 45
 
 def deliver_cells(lab: DemoLab) -> dict[str, Cell]:
     """By serial."""
-    cells, noise = {}, random.Random(1)
+    cells: dict[str, Cell] = {}
+    noise = random.Random(1)
     for code, prefix, count, values in DELIVERIES:
         cell_type = define_cell_type(lab.manager, project=lab.project, code=code, **values)
         if values is not SENSING:  # which is a prototype

@@ -1,6 +1,7 @@
 """What became of the first delivery: verdicts, places, tests, sensor checks and a module."""
 
 import random
+from typing import Any
 
 from cells.lifecycle import MoveKind
 from cells.models import Cell, Location
@@ -73,7 +74,11 @@ def _check_up(lab: DemoLab, cell: Cell) -> None:
 
 def _build_module(lab: DemoLab, like: Cell, place: Location) -> None:
     noise, user = random.Random(2), lab.technician
-    delivery = {"cell_type": like.cell_type, "lot": like.lot, "created_at": days_ago(DELIVERED_DAYS_AGO)}
+    delivery: dict[str, Any] = {
+        "cell_type": like.cell_type,
+        "lot": like.lot,
+        "created_at": days_ago(DELIVERED_DAYS_AGO),
+    }
     cells = register_range(user, lab.project, 9, 14, "B-", **delivery)
     inspected = days_ago(DELIVERED_DAYS_AGO - 1)
     record_inspections(

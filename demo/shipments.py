@@ -26,7 +26,8 @@ def ship_cells(lab: DemoLab, cells: dict[str, Cell]) -> None:
             record_inspection(
                 lab.technician, cell, occasion="dispatch", inspected_at=days_ago(days + 0.1), **found
             )
-        values = {"receiver": lab.safety, "carrier": "Simulated carrier", "soc_percent": 22.0} | values
+        usual: dict[str, Any] = {"receiver": lab.safety, "carrier": "Simulated carrier", "soc_percent": 22.0}
+        values = usual | values
         return draft_shipment(
             lab.technician, lab.project, cells=packed, created_at=days_ago(days + 0.1), **values
         )
@@ -35,7 +36,10 @@ def ship_cells(lab: DemoLab, cells: dict[str, Cell]) -> None:
     dispatch_shipment(lab.technician, received, days_ago(9))
     user, arrival, store = lab.safety_technician, days_ago(6), lab.safety.locations.first()
     receive_cells(user, received, [cells["B-005"]], location=store, at=arrival)
-    dent = {"remark": "Lower corner crushed.", "damage_photos": [drawing(cells["B-006"], "damage")]}
+    dent: dict[str, Any] = {
+        "remark": "Lower corner crushed.",
+        "damage_photos": [drawing(cells["B-006"], "damage")],
+    }
     receive_cells(user, received, [cells["B-006"]], outcome="damaged", location=store, at=arrival, **dent)
     receive_cells(
         user, received, [cells["B-007"]], outcome="missing", remark="Its tray was empty.", at=arrival

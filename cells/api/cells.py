@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from cells.api.exports import Exportable, making_pdf
 from cells.api.imports import ImportsCells
+from cells.api.lists import cells_field
 from cells.comparisons import against_lot
 from cells.downloads import labels_response
 from cells.forms.cells import SHARED_BY_A_DELIVERY
@@ -19,7 +20,7 @@ from cells.operations import cells as operations
 from cells.operations.modules import assemble_module, disassemble_module
 from cells.tables.cells import CELLS, CellExport, CellFilters
 from cells.timeline import timeline_of
-from lims.api.serializers import ReasonSerializer, RecordSerializer, StrictSerializer, VisibleRelation
+from lims.api.serializers import ReasonSerializer, RecordSerializer, StrictSerializer
 from lims.api.views import Correctable, Creatable, RecordViewSet, Voidable, answers_file
 
 
@@ -64,9 +65,7 @@ class RangeSerializer(RecordSerializer):
 
 
 class ModuleSerializer(RecordSerializer):
-    cells = VisibleRelation(
-        queryset=Cell.objects.all(),
-        many=True,
+    cells = cells_field(
         help_text="From the negative terminal, group by parallel group.",
     )
     series = serializers.IntegerField(min_value=1)

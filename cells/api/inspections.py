@@ -8,12 +8,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from cells.api.exports import Exportable
+from cells.api.lists import PerCellList
 from cells.comparisons import changes_of, earlier_than, point_changes
 from cells.forms.inspections import PHOTO_FIELDS
 from cells.models import Inspection, Photo
 from cells.models.inspections import MEASUREMENTS
 from cells.operations import inspections as operations
-from cells.operations.moves import MAX_CELLS
 from cells.tables.inspections import INSPECTIONS, InspectionExport, InspectionFilters
 from lims.api.serializers import FlagSerializer, RecordSerializer, StrictSerializer
 from lims.api.views import Correctable, Creatable, ReadOnlyViewSet, RecordViewSet, Voidable, answers_file
@@ -74,7 +74,7 @@ class GridRowSerializer(RecordSerializer):
 
 
 class BatchSerializer(StrictSerializer):
-    inspections = serializers.ListField(child=GridRowSerializer(), max_length=MAX_CELLS)
+    inspections = PerCellList(child=GridRowSerializer())
     accept = serializers.BooleanField(default=False, help_text="Accept the cells that get no flag.")
 
 

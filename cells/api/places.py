@@ -5,8 +5,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from cells.api.exports import Exportable
+from cells.api.lists import cells_field
 from cells.lifecycle import OWN_MOVES
-from cells.models import Cell, Location, Move
+from cells.models import Location, Move
 from cells.operations.locations import add_location
 from cells.operations.moves import move_cells
 from cells.tables.places import (
@@ -53,7 +54,7 @@ class MoveSerializer(RecordSerializer):
 
 
 class NewMoveSerializer(StrictSerializer):
-    cells = VisibleRelation(queryset=Cell.objects.all(), many=True)
+    cells = cells_field()
     kind = serializers.CharField(help_text=f"One of: {', '.join(OWN_MOVES)}.")
     reason = serializers.CharField(max_length=MAX_REASON, required=False, allow_blank=True)
     location = VisibleRelation(queryset=Location.objects.all(), required=False)

@@ -8,8 +8,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from cells.api.exports import Exportable, making_pdf
+from cells.api.lists import cells_field
 from cells.downloads import packing_list_response
-from cells.models import Cell, Location, Shipment, ShipmentItem
+from cells.models import Location, Shipment, ShipmentItem
 from cells.models.inspections import CELL_DAMAGE
 from cells.operations import shipments as operations
 from cells.operations.moves import MAX_CELLS
@@ -38,7 +39,7 @@ class ShipmentItemSerializer(RecordSerializer):
 class ShipmentSerializer(RecordSerializer):
     status = serializers.CharField(read_only=True, help_text="draft, dispatched, received or cancelled")
     number = serializers.CharField(read_only=True)
-    cells = VisibleRelation(queryset=Cell.objects.all(), many=True, write_only=True, required=False)
+    cells = cells_field(write_only=True, required=False)
     items = ShipmentItemSerializer(many=True, read_only=True)
     findings = FindingSerializer(many=True, read_only=True, help_text="The checks as they were at dispatch.")
     set_once = ("project", "cells")
@@ -50,7 +51,7 @@ class ShipmentSerializer(RecordSerializer):
 
 
 class NamedCellsSerializer(StrictSerializer):
-    cells = VisibleRelation(queryset=Cell.objects.all(), many=True, required=False)
+    cells = cells_field(required=False)
     labels = serializers.ListField(
         child=serializers.CharField(max_length=2000),
         required=False,

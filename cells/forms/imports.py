@@ -14,7 +14,7 @@ from lims.spreadsheets import IGNORE
 
 DECIMAL_MARKS = [(".", "Point, as in 3.71"), (",", "Comma, as in 3,71")]
 DATE_ORDERS = [("day", "Day first"), ("month", "Month first")]
-TARGETS = [(IGNORE, "Leave it out"), *((column.key, column.heading) for column in MAPPABLE)]
+TARGETS = [(IGNORE, "Leave it out"), *((column.key, column.label) for column in MAPPABLE)]
 
 
 class UploadForm(ProjectScopedForm):

@@ -40,7 +40,7 @@ class NewShipmentForm(SelectionForm, ShipmentForm):
         super().__init__(*args, cells=cells, **kwargs)
         self.fields["cells"].required = False
         if cells:
-            self.initial |= {"project": cells[0].project_id, "sender": cells[0].lab_id}
+            self.initial.update(project=cells[0].project_id, sender=cells[0].lab_id)
         else:
             del self.fields["cells"]
 

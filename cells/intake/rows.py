@@ -186,7 +186,7 @@ class RowImporter:
             values.get(column.key, "").lower() not in ("", "no", "received") for column in DERIVED_COLUMNS[:3]
         ):
             effect.note = "It starts as received; a sheet sets no state, damage mark or module."
-        place = {"lab": lab, "location": self._location_in(values, lab)}
+        place: dict[str, Any] = {"lab": lab, "location": self._location_in(values, lab)}
         return register_cell(
             self.user, self.project, cell_type=cell_type, serial=effect.serial, **place, **given
         )
@@ -233,7 +233,7 @@ class RowImporter:
             if occasion in (None, one.occasion) and (when is None or _is_at(one, when))
         ]
         again = [one for one in candidates if one.source and one.source.file_id == self.source.file_id]
-        comparable = candidates if when else [one for one in candidates if one.lab_id == cell.lab_id]
+        comparable = candidates if when else [one for one in candidates if _of_this_stay(one, cell)]
         if any(one.source and one.source.options == self.source.options for one in again) or any(
             not _differing(one, measured) for one in [*again, *comparable]
         ):
@@ -249,9 +249,19 @@ class RowImporter:
                 {"lab": f"{cell} is with {cell.lab or 'no lab'}, so {lab} cannot inspect it."}
             )
         else:
-            extra = {"source": self.source, "occasion": occasion, "inspected_at": _moment(when, cell)}
+            extra: dict[str, Any] = {
+                "source": self.source,
+                "occasion": occasion,
+                "inspected_at": _moment(when, cell),
+            }
             effect.inspection = enter_inspection(self.user, locked(cell), **measured, **extra)
             effect.inspected = True
+
+
+def _of_this_stay(inspection: Inspection, cell: Cell) -> bool:
+    return inspection.lab_id == cell.lab_id and (
+        cell.back_at is None or inspection.created_at >= cell.back_at
+    )
 
 
 def _measured(values: dict[str, Any]) -> dict[str, Any]:

@@ -137,13 +137,17 @@ class Cell(VoidableRecord):
 
     def require_at_hand(self) -> None:
         """For whatever is done with the cell on the bench, which one in a module may be."""
-        outer = self.module or self
-        if outer.state not in lifecycle.AT_HAND:
+        if not self.is_at_hand:
+            outer = self.module or self
             raise ValidationError(f"{outer} is {outer.state_in_words}, so it cannot be on the bench.")
 
     def day_of(self, moment: datetime) -> date:
         """By the clock of the lab that holds it."""
         return moment.astimezone(zone_of(self.lab)).date()
+
+    @property
+    def is_at_hand(self) -> bool:
+        return (self.module or self).state in lifecycle.AT_HAND
 
     @property
     def state_in_words(self) -> str:

@@ -39,7 +39,8 @@ def inspections_since_arrival(cell: Cell) -> list[Inspection]:
             cell.back_at is None
             # By the day, since a spreadsheet often gives no time.
             or (
-                inspection.created_at >= cell.back_at
+                inspection.lab_id == cell.lab_id
+                and inspection.created_at >= cell.back_at
                 and cell.day_of(inspection.inspected_at) >= cell.day_of(cell.back_at)
             )
         )

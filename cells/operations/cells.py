@@ -110,8 +110,10 @@ def amend_cell(user: User, cell: Cell, reason: str, **changes: Any) -> Cell:
             raise ValidationError({"cell_type": f"{cell} has checks of its type's sensors; void them first."})
     local_id = changes.pop("local_id", None)
     if "lab" in changes:
-        cell.project.require_manager(user)
         lab = changes.pop("lab")
+        cell.project.require_staff(user, lab)
+        if cell.lab:  # a technician hands a cell on by shipping it
+            cell.project.require_manager(user)
         cell.project.check_partner(lab)
         make_move(user, cell, MoveKind.REASSIGN, required_reason(reason), lab=lab, location=None)
     cell = correct(user, cell, reason, **changes)

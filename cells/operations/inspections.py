@@ -4,7 +4,6 @@ from typing import Any
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.core.files import File
 
-from cells import lifecycle
 from cells.lifecycle import MoveKind, State
 from cells.models import Cell, Inspection, Photo
 from cells.models.inspections import CELL_DAMAGE, VISUAL_CHECKS, Occasion
@@ -40,7 +39,7 @@ def by_field(error: ValidationError) -> dict[str, list[str]]:
 
 def usual_occasion(cell: Cell) -> Occasion:
     if cell.inspection_due_on:
-        return Occasion.RECEIPT
+        return Occasion.OTHER if cell.is_module and not cell.back_at else Occasion.RECEIPT
     return Occasion.DISPATCH if cell.shipment_items.filter(outcome="pending").exists() else Occasion.OTHER
 
 
@@ -165,7 +164,7 @@ def _settle(user: User, inspection: Inspection, newly_damaged: bool) -> None:
     cell = inspection.cell
     update_due(cell)
     # A correction may concern a cell that has left; the flag then tells whoever holds it.
-    if newly_damaged and (cell.module or cell).state in lifecycle.AT_HAND and cell.changeable_by(user):
+    if newly_damaged and cell.is_at_hand and cell.changeable_by(user):
         mark_damaged(user, cell, inspection.damage_description, inspection.inspected_at)
 
 

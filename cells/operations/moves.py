@@ -103,7 +103,7 @@ def mark_damaged(user: User, cell: Cell, reason: str, at: datetime | None = None
     move = make_move(user, cell, MoveKind.MARK_DAMAGED, reason, at, damaged=True, **changes)
     outer = locked(cell.module) if cell.module else cell
     if outer.state in lifecycle.USABLE:
-        make_move(user, outer, MoveKind.QUARANTINE, f"{cell} is damaged.", move.at)
+        make_move(user, outer, MoveKind.QUARANTINE, f"{cell} is damaged: {reason}", move.at)
     return move
 
 
@@ -111,10 +111,8 @@ def back_at_hand(cell: Cell, at: datetime | None) -> dict[str, Any]:
     """The changes to a cell that was away: a bar that it left with still holds."""
     left = cell.moves.filter(state_after__in=lifecycle.AWAY).exclude(state_before__in=lifecycle.AWAY).first()
     barred = left is not None and left.state_before in lifecycle.BARRED
-    return {
-        "state": left.state_before if left and barred else State.RECEIVED,
-        "back_at": at or timezone.now(),
-    }
+    now = timezone.now()  # a clock that runs ahead must not keep the next inspection from counting
+    return {"state": left.state_before if left and barred else State.RECEIVED, "back_at": min(at or now, now)}
 
 
 def require_possible(cell: Cell, kind: MoveKind) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -169,7 +169,8 @@ def receive_cells(
                 )
             if outcome == Outcome.DAMAGED:
                 found = {damage: True, "damage_description": remark, "occasion": Occasion.RECEIPT}
-                record_inspection(user, cell, {"damage": damage_photos}, inspected_at=at, **found)
+                just_after = at + timedelta(milliseconds=1)  # for the order of the timeline
+                record_inspection(user, cell, {"damage": damage_photos}, inspected_at=just_after, **found)
             item.outcome, item.remark = outcome, remark
             item.save(update_fields=["outcome", "remark"])
         if not (shipment.received_at or shipment.items.filter(outcome=Outcome.PENDING).exists()):

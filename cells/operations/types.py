@@ -47,5 +47,5 @@ def add_document(user: User, cell_type: CellType, kind: str, file: File[Any]) ->
         stored = store(file)
         known = cell_type.documents.filter(voided_at=None, kind=kind, file=stored).first()
         return known or create(
-            user, TypeDocument(cell_type=cell_type, kind=kind, name=file.name, file=stored)
+            user, TypeDocument(cell_type=cell_type, kind=kind, name=file.name or "document", file=stored)
         )

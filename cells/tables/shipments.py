@@ -1,5 +1,7 @@
+import re
+
 import django_tables2 as tables
-from django.db.models import Count
+from django.db.models import Count, Q, QuerySet
 
 from cells.models import Shipment, ShipmentItem
 from lims.pages.filters import RecordFilters
@@ -17,6 +19,13 @@ class ShipmentFilters(RecordFilters):
     class Meta:
         model = Shipment
         fields = ["project", "sender", "receiver", "status"]
+
+    def search(self, queryset: QuerySet[Shipment], name: str, value: str) -> QuerySet[Shipment]:
+        if number := re.fullmatch(r"SH-?([0-9]{1,18})", value, re.IGNORECASE):
+            return queryset.filter(
+                Q(pk=number[1]) | Q(pk__in=super().search(queryset, name, value).values("pk"))
+            )
+        return super().search(queryset, name, value)
 
 
 class ShipmentTable(RecordTable):

@@ -9,7 +9,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from cells import lifecycle
 from cells.downloads import labels_response
 from cells.forms import grid
 from cells.forms.cells import ModuleForm, MoveForm
@@ -69,7 +68,7 @@ class MovePage(SelectionPage):
         return super().get_context_data(title=title, record=only, **context)
 
     def perform(self, values: dict[str, Any]) -> HttpResponse:
-        moves = move_cells(self.user, **values | {"cells": list(values["cells"])})
+        moves = move_cells(self.user, list(values.pop("cells")), **values)
         cells = [move.cell for move in moves]
         done = RULES[MoveKind(values["kind"])].done
         messages.success(
@@ -93,11 +92,7 @@ class GridPage(SelectionPage):
         else:
             holders = {(cell.project_id, cell.lab_id): cell for cell in self.cells}
             own = {holder for holder, cell in holders.items() if cell.changeable_by(self.user)}
-            cells = [
-                cell
-                for cell in self.cells
-                if (cell.project_id, cell.lab_id) in own and (cell.module or cell).state in lifecycle.AT_HAND
-            ]
+            cells = [cell for cell in self.cells if (cell.project_id, cell.lab_id) in own and cell.is_at_hand]
             if len(cells) > grid.MAX_ROWS:
                 raise BadRequest(f"The grid takes {grid.MAX_ROWS} cells at most; filter the list first.")
         return super().get_form_kwargs() | {"cells": cells}

@@ -34,7 +34,7 @@ class Problem:
 
     def __str__(self) -> str:
         place = ", ".join(
-            filter(None, (self.row and f"row {self.row}", self.column and f"column “{self.column}”"))
+            filter(None, (f"row {self.row}" if self.row else "", self.column and f"column “{self.column}”"))
         )
         return f"{place[0].upper()}{place[1:]}: {self.message}" if place else self.message
 
@@ -200,14 +200,19 @@ def _read_rows(
             sheet.notes.append(f"Row {number} ({label or first}) sums up the others, and is left out.")
             del body[number]
         elif _is_footnote(row, first, body.keys(), number):
-            sheet.notes.append(f"Row {number} is a remark, and is left out: “{first[:60]}”.")
+            sheet.notes.append(f"Row {number} holds no record, and is left out: “{first[:60]}”.")
             del body[number]
 
-    def of_kind(kind: str) -> list[Value]:
-        return [row[match.index] for match, column in used if column.kind == kind for row in body.values()]
-
-    style = values.NumberStyle.of(of_kind("number"), table.grid.separator, options.decimal_mark)
-    order = options.date_order or values.evident_order(of_kind("date"))
+    numbers: list[tuple[Value, float | None]] = []
+    dates: list[Value] = []
+    for match, column in used:
+        if column.kind == "number":
+            size = typical.get(column.key, 0) / float(factor(match.unit or column.unit, column.unit) or 1)
+            numbers += [(row[match.index], size) for row in body.values()]
+        elif column.kind == "date":
+            dates += [row[match.index] for row in body.values()]
+    style = values.NumberStyle.of(numbers, table.grid.separator, options.decimal_mark)
+    order = options.date_order or values.evident_order(dates)
     for number, row in body.items():
         found: dict[str, Any] = {}
         faults = len(sheet.problems)
@@ -231,10 +236,13 @@ def _names_a_statistic(label: str) -> bool:
 
 
 def _is_footnote(row: list[Value], first: str, numbers: Collection[int], number: int) -> bool:
-    """A lone sentence, which would otherwise pass for a key."""
+    """A lone sentence or a ruled line, which would otherwise pass for a key."""
     lone = sum(value != "" for value in row) == 1
     apart = number - 1 not in numbers and number != min(numbers)
-    return lone and (first.startswith(("# ", "* ")) or ": " in first or (apart and len(first.split()) > 2))
+    ruled = not any(character.isalnum() for character in first)
+    return lone and (
+        ruled or first.startswith(("# ", "* ")) or ": " in first or (apart and len(first.split()) > 2)
+    )
 
 
 def _read_value(

@@ -24,7 +24,10 @@ def text_grids(content: bytes) -> tuple[list[Grid], list[str]]:
         text, line = "\x00", content.count(b"\n", 0, error.start) + 1
         if b"\x00" not in content:
             raise SheetError(f"Row {line} is in an unknown encoding; save the file as CSV UTF-8.") from error
-    if _NOT_TEXT.search(text):
+    if odd := _NOT_TEXT.search(text):
+        if len(_NOT_TEXT.findall(text[:4096])) < 0.05 * len(text[:4096]):
+            line = text.count("\n", 0, odd.start()) + 1
+            raise SheetError(f"Row {line} holds an invisible control character; remove it.")
         raise SheetError("This is neither a CSV file nor an xlsx workbook.")
     notes = []
     if encoding == "cp1252" and (word := re.search(r"\w{0,20}[^\x00-\x7f°µ±²³\xa0]\w{0,20}", text)):

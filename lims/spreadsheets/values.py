@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -49,13 +49,28 @@ class NumberStyle:
     evident: str = ""  # the one that the sheet's other numbers, or else its separator, point to
 
     @classmethod
-    def of(cls, values: Iterable[Value], separator: str, stated: str) -> "NumberStyle":
-        texts = [value for value in values if isinstance(value, str)]
-        marks = {next(iter(found)) for text in texts if len(found := _split(text)[0]) == 1}
-        usual = {";": ",", ",": "."}.get(separator, ".")
-        if not marks and not any((set(".,") - {usual}) & set(text) for text in texts):
+    def of(cls, sized: Iterable[tuple[Value, float | None]], separator: str, stated: str) -> "NumberStyle":
+        """`sized` are the sheet's numbers, each with the size that is typical in its column's own unit."""
+        texts = [(value, typical) for value, typical in sized if isinstance(value, str)]
+        marks = set()
+        for text, typical in texts:
+            readings, own = _split(text)
+            if len(readings) == 1:
+                marks |= set(readings)
+            elif len(set(readings.values())) > 1 and not own:
+                marks |= set(_plausible(readings, typical))
+        usual = "," if separator == ";" else "."
+        if not marks and not any((set(".,") - {usual}) & set(text) for text, _ in texts):
             marks = {usual}
         return cls(stated, marks.pop() if len(marks) == 1 else "")
+
+
+def _plausible(readings: Mapping[str, Decimal | float], typical: float | None) -> list[str]:
+    return [
+        m
+        for m, n in readings.items()
+        if typical and typical / PLAUSIBLE < abs(float(n)) < typical * PLAUSIBLE
+    ]
 
 
 def read_number(value: Value, unit: str, wanted: str, style: NumberStyle, typical: float | None) -> float:
@@ -74,7 +89,7 @@ def read_number(value: Value, unit: str, wanted: str, style: NumberStyle, typica
     numbers = {mark: float(reading * scale) for mark, reading in readings.items()}
     if len(set(numbers.values())) == 1:
         return next(iter(numbers.values()))
-    near = [m for m, n in numbers.items() if typical and typical / PLAUSIBLE < abs(n) < typical * PLAUSIBLE]
+    near = _plausible(numbers, typical)
     if mark := style.stated or (near[0] if near else style.evident):
         return numbers[mark]
     small, large = sorted(readings.values(), key=abs)

@@ -100,6 +100,7 @@ def test_a_move_of_several_cells_is_made_for_all_or_for_none(bench, cast):
     answer = bench.api.post("moves/", {"cells": [ready.pk], "kind": "start_test"})
     assert [(one["state_before"], one["state_after"]) for one in answer.json()] == [("accepted", "testing")]
     assert bench.api.post("moves/", {"cells": [ready.pk], "kind": "dispatch"}).status_code == 400
+    assert "2000" in bench.api.post("moves/", {"cells": [ready.pk] * 2001, "kind": "lose"}).json()["detail"]
 
 
 def test_the_timeline_keeps_the_temperature_that_a_location_had(bench, cast):

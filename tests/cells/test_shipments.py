@@ -40,6 +40,7 @@ def test_custody_passes_cell_by_cell_and_the_inspection_falls_due(bench, cast):
     assert (fresh(first).state, fresh(first).lab, fresh(first).location) == ("in_transit", cast.north, None)
 
     receiver = Api(cast.colleague)
+    assert receiver.get("shipments/", {"q": bench.api.get(path).json()["number"]}).json()["count"] == 1
     assert receiver.post(f"{path}receive/", {"labels": ["A"]}).json()["status"] == "dispatched"
     arrived = fresh(first)
     assert (arrived.state, arrived.lab, fresh(second).lab) == ("received", cast.south, cast.north)
@@ -57,6 +58,14 @@ def test_custody_passes_cell_by_cell_and_the_inspection_falls_due(bench, cast):
         "Arrived at HUSH-S",
         "Inspected at HUSH-S, on receipt",
     ]
+
+
+def test_an_arrival_noted_by_a_clock_that_runs_ahead_lets_the_next_inspection_count(bench, cast):
+    cell = bench.accepted("A")
+    receive_cells(cast.colleague, bench.send(cell), [cell], at=timezone.now() + timedelta(hours=2))
+    assert fresh(cell).inspection_due_on
+    bench.inspect(cell)
+    assert fresh(cell).inspection_due_on is None
 
 
 def test_a_missing_cell_stays_the_senders_and_may_still_arrive(bench, cast):

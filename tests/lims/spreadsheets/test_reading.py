@@ -64,7 +64,7 @@ SAVED_OTHERWISE = {
     "spaces after commas": CLEAN.replace(",", " , "),
     "a title": f"Delivery of 25 March,,\nLot:,L1\n\n{CLEAN}",
     "a declared separator": f"sep=|\n{CLEAN.replace(',', '|')}",
-    "totals and a remark": f"{CLEAN}\nMean,541.45,3.706,\n\nMeasured at room temperature\n",
+    "totals and a remark": f"{CLEAN}-----\nMean,541.45,3.706,\n\nMeasured at room temperature\n",
     "repeated headings": CLEAN.replace("Ä-2", "Serial,Weight (g),OCV (V),Made\nÄ-2"),
     "German": "Serial;Weight (g);OCV (V);Made\n007;41,4;3,712;25.03.2024\nÄ-2;1.041,5;3,7;2.4.24\n",
     "American": 'Serial,Weight (g),OCV (V),Made\n="007",41.4,3.712,3/25/2024\nÄ-2,"1,041.5",3.7,4/2/2024\n',
@@ -95,6 +95,11 @@ def test_a_number_that_reads_two_ways_goes_by_its_typical_size_or_is_refused():
     assert values(text, decimal_mark=",")[0]["weight_g"] == 1.234
     assert values(text, typical={"weight_g": 1200})[0]["weight_g"] == 1234
     assert values("Serial;OCV / mV\nA;3.712\n", typical={"ocv_v": 4.2})[0]["ocv_v"] == 3.712
+
+
+def test_a_column_of_known_size_shows_the_decimal_mark_of_the_others():
+    (row,) = values("Serial;Mass [kg];OCV (V)\nA;1.041;3.712\n", typical={"ocv_v": 4.2})
+    assert (row["weight_g"], row["ocv_v"]) == (1041, 3.712)
 
 
 def test_a_date_that_reads_two_ways_is_refused_until_the_order_is_named():
@@ -184,6 +189,7 @@ def zipped(name, content):
     [
         (lambda: b"", "is empty"),
         (lambda: b"\x89PNG\r\n\x1a\n\x00\x00", "neither a CSV file"),
+        (lambda: CLEAN.replace("007", "0\x0007"), "Row 2 holds an invisible control character"),
         (lambda: b"\xd0\xcf\x11\xe0", "old xls format"),
         (lambda: workbook(["Serial"])[:-40], "damaged"),
         (lambda: zipped("content.xml", "<ods/>"), "no xlsx workbook"),
