@@ -49,11 +49,23 @@ class WithSelection(RecordView):
 
 
 class SelectionPage(WithSelection, ForStaff, FormPage):
+    @cached_property
+    def own_cells(self) -> list[Cell]:
+        """Those that the user may change."""
+        holders = {(cell.project_id, cell.lab_id): cell for cell in self.cells if not cell.is_void}
+        own = {holder for holder, cell in holders.items() if cell.changeable_by(self.user)}
+        return [cell for cell in self.cells if (cell.project_id, cell.lab_id) in own and not cell.is_void]
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if others := len(self.cells) - len(self.own_cells):
+            messages.info(request, f"Left out: {counted(others, 'cell')} that you cannot change.")
+        return super().get(request, *args, **kwargs)
+
     def get_initial(self) -> dict[str, Any]:
         return {}  # the query holds filters, whose names the form's fields may share
 
     def get_form_kwargs(self) -> dict[str, Any]:
-        return super().get_form_kwargs() | {"cells": self.cells}
+        return super().get_form_kwargs() | {"cells": self.own_cells}
 
 
 class MovePage(SelectionPage):
@@ -63,8 +75,8 @@ class MovePage(SelectionPage):
         return {"kind": self.request.GET.get("kind")}
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        only = self.cells[0] if len(self.cells) == 1 else None
-        title = f"Change the state or place of {only or counted(len(self.cells), 'cell')}"
+        only = self.own_cells[0] if len(self.own_cells) == 1 else None
+        title = f"Change the state or place of {only or counted(len(self.own_cells), 'cell')}"
         return super().get_context_data(title=title, record=only, **context)
 
     def perform(self, values: dict[str, Any]) -> HttpResponse:
@@ -90,9 +102,7 @@ class GridPage(SelectionPage):
             shown = [text for text in self.request.POST.getlist("row") if text.isdecimal() and len(text) < 19]
             cells = list(CELLS.visible_to(self.user).filter(pk__in=shown[: grid.MAX_ROWS]))
         else:
-            holders = {(cell.project_id, cell.lab_id): cell for cell in self.cells}
-            own = {holder for holder, cell in holders.items() if cell.changeable_by(self.user)}
-            cells = [cell for cell in self.cells if (cell.project_id, cell.lab_id) in own and cell.is_at_hand]
+            cells = [cell for cell in self.own_cells if cell.is_at_hand]
             if len(cells) > grid.MAX_ROWS:
                 raise BadRequest(f"The grid takes {grid.MAX_ROWS} cells at most; filter the list first.")
         return super().get_form_kwargs() | {"cells": cells}

@@ -97,6 +97,12 @@ def test_a_delivery_goes_from_spreadsheet_to_labels_to_shipment_to_a_second_lab(
     follow(west, "Inspect in a grid")
     expect(west.get_by_label("007 Weight (g)")).to_be_focused()
     west.keyboard.type("100,2\n99,1")
+    for key in ("ArrowRight", "ArrowUp"):
+        west.keyboard.press(key)
+    west.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    west.evaluate("text => navigator.clipboard.writeText(text)", "125\t68\r\n126\t69\r\n")
+    west.keyboard.press("Control+V")
+    expect(west.get_by_label("008 Width (mm)")).to_have_value("69")
     west.keyboard.press("Control+Enter")
     expect(west.get_by_text("008: Possible leakage")).to_be_visible()
 

@@ -130,3 +130,12 @@ def test_only_a_manager_corrects_the_lab_and_the_timeline_says_so(bench, cast):
     answer = Api(cast.manager).patch(f"cells/{cell.pk}/", body | {"lab": cast.south.pk}).json()
     assert (answer["lab"], answer["location"]) == (cast.south.pk, None)
     assert timeline_of(cell)[-1].title == "Lab corrected to HUSH-S"
+
+
+def test_the_move_page_offers_only_the_cells_of_the_users_lab(bench, cast):
+    theirs = cast.new_cell("S", lab=cast.south)
+    assert "Left out: 1 cell that you cannot change." in bench.pages.get("/cells/move/").text
+    bench.pages.post(
+        "/cells/move/", {"cells": [cast.cell.pk, theirs.pk], "kind": "quarantine", "reason": "Wet"}
+    )
+    assert not Move.objects.exists()
