@@ -42,5 +42,5 @@ def drift_figure(cell: Cell) -> Figure:
                         series=traces[0].series,
                     )
                 )
-            panels.append(Panel(Axis(sensor["name"], sensor["unit"]), traces))
+            panels.append(Panel(Axis(f"Δ {sensor['name']}", sensor["unit"]), traces))
     return Figure(Axis("Time since the first check", "d", least_span=1), panels)

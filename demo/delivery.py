@@ -1,4 +1,4 @@
-"""The latest delivery: forty cells from a lab's own spreadsheet, the last of them still to be inspected."""
+"""The latest delivery: forty cells from a lab's own spreadsheet, half of them still to be inspected."""
 
 import random
 
@@ -8,7 +8,7 @@ from cells.intake.importing import import_sheet, receive_sheet
 from demo.cells import as_nominal
 from demo.lab import DemoLab, days_ago
 
-COUNT, INSPECTED, LIGHT = 40, 32, 17
+COUNT, INSPECTED, LIGHT = 40, 20, 17
 
 
 def import_delivery(lab: DemoLab) -> None:
