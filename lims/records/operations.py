@@ -36,12 +36,11 @@ def save_valid(record: models.Model) -> None:
     record.clean_fields()  # first and alone, so that each `clean` can rely on sound fields
     record.clean()
     record.validate_unique()
-    record.validate_constraints()
     try:
         with transaction.atomic():
             record.save()
     except IntegrityError:
-        record.full_clean()  # someone else was quicker: say so in the usual words
+        record.full_clean()  # the database checks the constraints; this says in words which one failed
         raise
 
 
