@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cyclerdata.simulator.cell import SimulatedCell
 
-LONGEST_TICK_S = 5.0
+LONGEST_TICK_S = 15.0
 
 
 class Sample(NamedTuple):
@@ -118,4 +118,4 @@ class SimulatedCycler:
             if done:
                 return
             near_empty = current_a > 0 and voltage_v < self.limits_v[0] + 0.1  # where the voltage falls fast
-            tick_s = min(1.0 if near_empty else LONGEST_TICK_S, log_every_s, duration_s - elapsed_s)
+            tick_s = min(2.0 if near_empty else LONGEST_TICK_S, log_every_s, duration_s - elapsed_s)
