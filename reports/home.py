@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cells.models import Cell, CellType, Inspection
+from cells.models import Cell, CellType, Inspection, Shipment
 from lims.jobs.models import Status
 from lims.pages.views import DetailPage
 from lims.projects.models import Project
@@ -27,6 +27,8 @@ class Home(DetailPage):
             counts={
                 "cells": standing(Cell).count(),
                 "runs": standing(Run).count(),
+                "due": standing(Cell).exclude(inspection_due_on=None).count(),
+                "in_transit": Shipment.objects.visible_to(self.user).filter(status="dispatched").count(),
                 "flagged": flagged.count(),
                 "failed": failed.count(),
                 "inbox": files.filter(cell=None).count(),

@@ -16,4 +16,4 @@ def test_a_batched_migration_runs_the_sql_of_a_plain_one():
 
     plain = statements(migrations.Migration)
     assert statements(BatchedMigration) == plain
-    assert any("CREATE TRIGGER" in statement for statement in plain)
+    assert any("EXECUTE PROCEDURE" in statement for statement in plain)

@@ -35,7 +35,7 @@ def test_the_report_has_the_flags_the_numbers_and_the_hashes_and_names_what_it_l
     pdf = report_on(cast, cell, work)
 
     text = text_of(pdf)
-    for fact in ("HUSH-1", "103.5 g is 3.5 g (3.5 %) above", "7.25", "1.875", "3.750 Ah", "unreadable.bin"):
+    for fact in ("HUSH-1", "State Received", "103.5 g is 3.5 g (3.5 %) above", "7.25", "1.875", "3.750 Ah", "unreadable.bin"):
         assert fact in text
     assert hashlib.sha256(content).hexdigest() in text.replace(" ", "")
     assert "1.234" not in text
