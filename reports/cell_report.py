@@ -6,7 +6,7 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils import timezone
 
-from cells.models import Cell
+from cells.models import Cell, Inspection
 from cells.timeline import timeline_of
 from lims.figures.paper import as_data_url
 from lims.jobs.models import Status
@@ -42,10 +42,7 @@ def cell_report_html(report: Report, cell: Cell) -> str:
             (inspection, [(photo, embedded_jpeg(photo.thumbnail)) for photo in inspection.photos.all()])
             for inspection in inspections
         ],
-        "findings": [
-            (f"Inspection of {i.inspected_at:%Y-%m-%d}", flag) for i in inspections for flag in i.flags
-        ]
-        + [(run.name, flag) for run in runs for flag in run.flags],
+        "findings": _findings(cell, list(inspections), runs),
         "first_cycle": in_order[0].first() if in_order else None,
         "last_cycle": in_order[-1].last() if complete.count() > 1 else None,
         "capacity_figure": as_data_url(figures.capacity_figure(runs))
@@ -55,6 +52,17 @@ def cell_report_html(report: Report, cell: Cell) -> str:
         "left_out": files.exclude(job__status=Status.DONE),
     }
     return render_to_string("reports/pdf/cell.html", context)
+
+
+def _findings(cell: Cell, inspections: list[Inspection], runs: list[Run]) -> list[tuple[str, Any]]:
+    """Every flag, with where it was raised."""
+    checks = cell.sensor_checks.filter(voided_at=None).order_by("checked_at")
+    places: list[tuple[str, Any]] = [
+        *((f"Inspection of {timezone.localdate(one.inspected_at)}", one) for one in inspections),
+        *((f"Sensor check of {timezone.localdate(one.checked_at)}", one) for one in checks),
+        *((run.name, run) for run in runs),
+    ]
+    return [(place, flag) for place, record in places for flag in record.flags]
 
 
 def _section(run: Run) -> RunSection:

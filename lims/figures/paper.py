@@ -44,7 +44,10 @@ def as_data_url(figure: Figure) -> str:
                 plot.set_ylim(*panel.limits)
             if len(lines) > 1:
                 labels = [trace.label for trace in panel.traces]
-                plot.legend(lines, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0)
+                columns = 2 if max(map(len, labels)) > 20 else 4
+                plot.legend(
+                    lines, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0
+                )
             if figure.equal_axes:
                 plot.set_aspect("equal", adjustable="datalim")
         plots[-1].set_xlabel(figure.x.title)

@@ -53,6 +53,8 @@ def _entries(model: Any, **selection: Any) -> list[Entry]:
 
     def text(field: Any, event: Any) -> str:
         value = getattr(event, field.attname, None)
+        if isinstance(value, float) and (digits := getattr(model, "history_digits", None)):
+            value = float(f"{value:.{digits}g}")
         return show(field, names[field.name].get(value, value) if field.is_relation else value)
 
     entries = []

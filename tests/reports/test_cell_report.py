@@ -4,6 +4,8 @@ import io
 from pypdf import PdfReader
 
 from cells.operations.inspections import record_inspection
+from cells.operations.sensors import record_sensor_check
+from cells.operations.types import correct_cell_type
 from lims.pdf import PdfUnavailableError
 from protocols.runs.operations.files import upload_file, void_file
 from reports.cell_report import evenly_spaced
@@ -35,11 +37,27 @@ def test_the_report_has_the_flags_the_numbers_and_the_hashes_and_names_what_it_l
     pdf = report_on(cast, cell, work)
 
     text = text_of(pdf)
-    for fact in ("HUSH-1", "State Received", "103.5 g is 3.5 g (3.5 %) above", "7.25", "1.875", "3.750 Ah", "unreadable.bin"):
+    for fact in (
+        "HUSH-1",
+        "State Received",
+        "103.5 g is 3.5 g (3.5 %) above",
+        "7.25",
+        "1.875",
+        "3.750 Ah",
+        "unreadable.bin",
+    ):
         assert fact in text
     assert hashlib.sha256(content).hexdigest() in text.replace(" ", "")
     assert "1.234" not in text
     assert any(page.images for page in PdfReader(io.BytesIO(pdf)).pages)
+
+
+def test_a_sensors_drift_is_among_the_findings(cast, work):
+    sensors = [{"name": "Core", "unit": "°C", "tolerance": 0.5}]
+    correct_cell_type(cast.manager, cast.cell_type, "It has one", sensors=sensors)
+    for reading in (25.0, 27.0):
+        record_sensor_check(cast.technician, cast.cell, "Core", reading=reading)
+    assert "Sensor check of" in text_of(report_on(cast, cast.cell, work))
 
 
 def test_markup_in_a_users_text_is_printed_as_text(cast, work):

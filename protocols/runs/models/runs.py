@@ -61,6 +61,7 @@ class Run(VoidableRecord):
     project_path = "cell__project"
     correction_needs_reason = False
     history_includes = ("cycles", "pulses")
+    history_digits = 7  # more than any cycler measures
 
     class Meta:
         ordering = ["-id"]
@@ -112,6 +113,7 @@ class Stretch(models.Model):
     objects = RecordQuerySet.as_manager()
 
     history_key = ("number",)
+    history_digits = Run.history_digits
     history_keeps_replaced_rows = True
 
     class Meta:
