@@ -53,7 +53,7 @@ def test_an_ordinary_user_starts_it_stops_all_of_it_and_finds_the_data_again(tmp
         children = children_of(lab.process)
         lab.process.send_signal(signal.SIGINT)
         assert (lab.process.wait(), any(map(is_alive, children))) == (0, False)
-    assert "Traceback" not in lab.log.read_text()
+    assert not re.search("Traceback|ERROR", lab.log.read_text())
 
 
 def test_a_taken_port_is_explained_in_one_line(tmp_path):
