@@ -1,7 +1,6 @@
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 
 from cells.models import Cell
 from cyclerdata.mapping import ROLES
@@ -31,7 +30,7 @@ class UploadForm(PageForm):
 
 
 class MoveForm(ReasonForm):
-    cell = forms.CharField(max_length=100, help_text="Type or scan any of its IDs.")
+    cell = forms.CharField(max_length=2000, help_text="Type or scan any of its IDs.")
     field_order = ["cell"]
 
     def __init__(self, *args: Any, record: DataFile, **kwargs: Any) -> None:
@@ -41,16 +40,8 @@ class MoveForm(ReasonForm):
             del self.fields["reason"]
 
     def clean_cell(self) -> Cell:
-        label = self.cleaned_data["cell"]
-        named = list(Cell.objects.visible_to(self.user).filter(project=self.project).labelled(label)[:5])
-        named = [cell for cell in named if cell.serial.lower() == label.lower()] or named
-        if not named:
-            raise ValidationError(f"{self.project} has no cell with the ID “{label}”.")
-        if len(named) > 1:
-            raise ValidationError(
-                f"“{label}” names several cells; give the serial: {', '.join(map(str, named))}."
-            )
-        return named[0]
+        cells = Cell.objects.visible_to(self.user).filter(project=self.project)
+        return cells.the_one_labelled(self.cleaned_data["cell"], f"is no ID of a cell of {self.project}.")
 
 
 class RunForm(RecordForm):

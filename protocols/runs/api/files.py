@@ -109,7 +109,7 @@ class DataFileViewSet(Voidable, RecordViewSet):
     @extend_schema(request=None, responses={QUEUED: DataFileSerializer})
     @action(detail=True, methods=["post"])
     def retry(self, request: Request, **kwargs: Any) -> Response:
-        """Import it again."""
+        """Try a failed import again."""
         return self.answer(operations.retry_import(self.user, self.get_object()), QUEUED)
 
     @extend_schema(request=ReasonSerializer, responses={QUEUED: DataFileSerializer})

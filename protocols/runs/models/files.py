@@ -1,6 +1,7 @@
 from typing import ClassVar, Self
 
 from django.contrib.postgres.fields import ArrayField
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
@@ -8,7 +9,7 @@ from django.urls import reverse
 from cells.models import Cell
 from lims.accounts.models import User
 from lims.files.models import StoredFile
-from lims.jobs.models import Job
+from lims.jobs.models import Job, Status
 from lims.projects.models import Lab, Project
 from lims.records.models import STANDING, Record, RecordQuerySet, VoidableRecord, with_history
 from protocols.runs.models.runs import Run
@@ -80,6 +81,23 @@ class DataFile(VoidableRecord):
 
     def authorise_change(self, user: User) -> None:
         self.project.require_staff(user, self.lab)
+
+    def require_latest(self) -> None:
+        if self.superseded_by:
+            raise ValidationError(f"A longer file has replaced this one; use “{self.superseded_by}”.")
+
+    def require_failed(self) -> None:
+        if self.job and self.job.status != Status.FAILED:
+            raise ValidationError("Only a failed import is tried again; recompute the run instead.")
+
+    def require_joined(self) -> None:
+        others = DataFile.objects.current().filter(run=self.run_id).exclude(pk=self.pk)
+        if not (self.continues_id or (self.run_id and others.exists())):
+            raise ValidationError("This file is joined to no other.")
+
+    def require_mappable(self) -> None:
+        if not (self.needs_mapping or self.mapping or (self.summary or {}).get("format") == "table"):
+            raise ValidationError("Only a plain table has columns to map.")
 
     def on_other_cells(self) -> DataFileQuerySet:
         """The same bytes, attached elsewhere in the project."""

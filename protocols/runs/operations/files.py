@@ -137,14 +137,15 @@ def claimed(user: User, data_file: DataFile) -> DataFile:
     if data_file.cell_id != cell_id:
         raise ValidationError(f"This file has just been moved to {data_file.cell}.")
     refuse_void(data_file)
-    if data_file.superseded_by:
-        raise ValidationError(f"A longer file has replaced this one; use “{data_file.superseded_by}”.")
+    data_file.require_latest()
     return data_file
 
 
 def retry_import(user: User, data_file: DataFile) -> DataFile:
     with acting(user):
-        return queue_import(user, claimed(user, data_file))
+        data_file = claimed(user, data_file)
+        data_file.require_failed()
+        return queue_import(user, data_file)
 
 
 def move_file(user: User, data_file: DataFile, cell: Cell, reason: str = "") -> DataFile:
@@ -167,6 +168,7 @@ def separate_file(user: User, data_file: DataFile, reason: str) -> DataFile:
     """Make a run of its own of a file that was joined to others."""
     with acting(user, reason.strip()):
         data_file = claimed(user, data_file)
+        data_file.require_joined()
         return _import_afresh(user, data_file, required_reason(reason), stands_alone=True)
 
 

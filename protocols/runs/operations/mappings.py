@@ -13,6 +13,7 @@ from protocols.runs.operations.files import claimed, queue_import
 def map_columns(user: User, data_file: DataFile, mapping: Any, instrument: str = "") -> DataFile:
     """Read a table as `mapping` says. With an `instrument`, the lab's other tables are read alike."""
     data_file.authorise_change(user)
+    data_file.require_mappable()
     try:
         checked = ColumnMapping.from_json(mapping)
     except ValueError as error:

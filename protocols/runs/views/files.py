@@ -1,8 +1,9 @@
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from django.contrib import messages
-from django.core.exceptions import BadRequest, PermissionDenied
+from django.core.exceptions import BadRequest, PermissionDenied, ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
@@ -13,11 +14,9 @@ from cyclerdata.errors import ReadError
 from cyclerdata.preview import TablePreview, preview
 from lims.files.operations import on_disk
 from lims.files.responses import download
-from lims.jobs.models import Status
 from lims.pages.views import ActionPage, DetailPage, ListPage, RecordView, VoidPage
 from lims.pages.views.editing import ReasonForm
 from protocols.runs import forms, tables
-from protocols.runs.importing.files import current_files
 from protocols.runs.models import DataFile, InstrumentMapping
 from protocols.runs.operations import files as operations
 from protocols.runs.operations.mappings import map_columns
@@ -75,12 +74,18 @@ class DataFileAdd(ActionPage):
 
 
 class LatestStateAction(ActionPage):
+    """Opens only if its operation's requirements hold, so that no button leads to a refusal."""
+
     model = DataFile
+    requires: ClassVar[tuple[Callable[[DataFile], None], ...]] = ()
 
     def authorise(self) -> None:
         super().authorise()
-        if self.record.superseded_by_id:
-            raise PermissionDenied("A longer file has replaced this one.")
+        try:
+            for require in (DataFile.require_latest, *self.requires):
+                require(self.record)
+        except ValidationError as error:
+            raise PermissionDenied(error.message) from error
 
 
 class DataFileMove(LatestStateAction):
@@ -104,11 +109,7 @@ class DataFileRetry(LatestStateAction):
     explanation = "Worth doing after an upgrade, or once the cause of the failure is mended."
     submit, done = "Import again", "Queued."
     operation = operations.retry_import
-
-    def authorise(self) -> None:
-        super().authorise()
-        if self.record.job.status != Status.FAILED:
-            raise PermissionDenied("Only a failed import is tried again; recompute the run instead.")
+    requires = (DataFile.require_failed,)
 
 
 class DataFileSeparate(LatestStateAction):
@@ -116,11 +117,7 @@ class DataFileSeparate(LatestStateAction):
     title = "Make “{record}” a run of its own"
     submit, done = "Separate", "Both runs are being computed."
     operation = operations.separate_file
-
-    def authorise(self) -> None:
-        super().authorise()
-        if not (self.record.continues_id or (self.record.run and len(current_files(self.record.run)) > 1)):
-            raise PermissionDenied("This file is joined to no other.")
+    requires = (DataFile.require_joined,)
 
 
 class DataFileVoid(LatestStateAction, VoidPage):
@@ -134,15 +131,7 @@ class MapColumns(LatestStateAction):
     title = "Map the columns of “{record}”"
     submit, done = "Import", "The file is being read with this mapping."
     operation = map_columns
-
-    def authorise(self) -> None:
-        super().authorise()
-        if not (
-            self.record.needs_mapping
-            or self.record.mapping
-            or (self.record.summary or {}).get("format") == "table"
-        ):
-            raise PermissionDenied("Only a plain table has columns to map.")
+    requires = (DataFile.require_mappable,)
 
     @cached_property
     def table(self) -> TablePreview:

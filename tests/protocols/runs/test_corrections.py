@@ -33,7 +33,7 @@ def test_a_technician_cannot_move_a_file_to_another_labs_cell(cast, api, send):
 def test_the_move_page_takes_a_scanned_id(cast, send, runs, work):
     right = cast.new_cell("RIGHT", manufacturer_id="M-77")
     address, client = f"/data-files/{send(arbin(1))['id']}/move/", logged_in(cast.technician)
-    assert "has no cell with the ID" in client.post(address, {"cell": "M-78", "reason": "Mix-up"}).text
+    assert "“M-78” is no ID of a cell" in client.post(address, {"cell": "M-78", "reason": "Mix-up"}).text
     client.post(address, {"cell": "m-77", "reason": "Mix-up"})
     work()
     assert [run["cell"] for run in runs()] == [right.pk]
@@ -49,6 +49,22 @@ def test_voiding_one_of_a_runs_files_takes_its_records_out_and_voiding_the_last_
     api.post(f"data-files/{first['id']}/void/", {"reason": "Loose contact"})
     assert (runs(), api.get("cycles/").data["count"]) == ([], 0)
     assert api.get(f"data-files/{first['id']}/original/").status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("action", "body", "cause"),
+    [
+        ("retry", {}, "Only a failed import"),
+        ("separate", {"reason": "Why not"}, "joined to no other"),
+        ("map", {"mapping": {"columns": [], "discharge_sign": None}}, "Only a plain table"),
+    ],
+)
+def test_an_action_that_does_not_fit_the_file_is_refused_over_rest_as_on_its_page(
+    cast, api, send, action, body, cause
+):
+    address = f"data-files/{send(arbin(1))['id']}/{action}/"
+    assert cause in api.post(address, body).data["detail"]
+    assert cause in logged_in(cast.technician).get(f"/{address}").text
 
 
 def test_recomputing_corrects_what_an_earlier_reader_got_wrong_and_keeps_it_in_the_history(api, send, work):
