@@ -7,7 +7,7 @@ from django.core.files.base import ContentFile
 from cells.models import Cell
 from cyclerdata.simulator.cell import SimulatedCell
 from cyclerdata.simulator.cycler import SimulatedCycler
-from cyclerdata.simulator.exports import arbin_csv, bitrode_csv, maccor_text
+from cyclerdata.simulator.exports import arbin_csv, biologic_spectrum, bitrode_csv, maccor_text
 from demo.lab import DemoLab, days_ago
 from lims.projects.models import zone_of
 from protocols.runs.operations.files import upload_file
@@ -47,6 +47,7 @@ def run_tests(lab: DemoLab, cells: dict[str, Cell]) -> None:
     reference = SimulatedCycler(SimulatedCell(3.02, 0.024, 0.015, fade=0.05, soc=0.02))
     reference.run_cycles(3, charge_a=1.5, discharge_a=3)
     send(bitrode_csv(reference.samples), "R-001_capacity.csv", "R-001")
+    send(biologic_spectrum(reference.cell), "R-001_impedance.mpt", "R-001")
 
     unnamed = SimulatedCycler(SimulatedCell(5.0, 0.009, 0.006, soc=0.02))
     unnamed.run_cycles(2, charge_a=2.5, discharge_a=5)

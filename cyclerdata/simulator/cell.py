@@ -51,6 +51,11 @@ class SimulatedCell:
     def voltage_v(self, current_a: float) -> float:
         return self.ocv_v - self.polarisation_v - current_a * self.aged_resistance_ohm
 
+    def impedance_ohm(self, frequency_hz: float) -> complex:
+        return self.aged_resistance_ohm + self.polarisation_ohm / (
+            1 + 2j * math.pi * frequency_hz * self.time_constant_s
+        )
+
     def current_at(self, voltage_v: float) -> float:
         return (self.voltage_v(0) - voltage_v) / self.aged_resistance_ohm
 

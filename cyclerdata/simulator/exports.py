@@ -1,8 +1,11 @@
 """Simulated samples in the layouts that real cyclers export, each with its own signs and counters."""
 
+import cmath
+import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
+from cyclerdata.simulator.cell import SimulatedCell
 from cyclerdata.simulator.cycler import Sample
 
 
@@ -65,4 +68,14 @@ def bitrode_csv(samples: Sequence[Sample]) -> bytes:
             f"{current_a * s.voltage_v:.2f},{sign * s.step_ah:.4f},{sign * s.step_wh:.4f},"
             f"{_state(s, 'CHRG', 'DCHG', 'REST')},"
         )
+    return _text(lines)
+
+
+def biologic_spectrum(cell: SimulatedCell) -> bytes:
+    """From 1 kHz to 0.1 mHz at eight points a decade, with −Im Z as EC-Lab writes it."""
+    lines = ["EC-Lab ASCII FILE", "Nb header lines : 4", "", "freq/Hz\tRe(Z)/Ohm\t-Im(Z)/Ohm\tPhase(Z)/deg"]
+    for frequency_hz in (10 ** (3 - point / 8) for point in range(57)):
+        z = cell.impedance_ohm(frequency_hz)
+        values = (frequency_hz, z.real, -z.imag, math.degrees(cmath.phase(z)))
+        lines.append("\t".join(f"{value:.7E}" for value in values))
     return _text(lines)

@@ -22,7 +22,7 @@ def test_the_demo_prints_log_ins_that_work_and_imports_its_simulated_files(tmp_p
 
         assert all(file["status"] == "done" or file["needs_mapping"] for file in files)
         runs = demo.get("runs/")["results"]
-        assert {run["format"] for run in runs} >= {"maccor", "arbin", "bitrode"}
+        assert {run["format"] for run in runs} >= {"maccor", "arbin", "bitrode", "biologic"}
         assert [(run["name"], run["warnings"]) for run in runs if run["warnings"] or run["flags"]] == []
 
 

@@ -15,6 +15,7 @@ from demo.runs import run_tests
 from demo.shipments import ship_cells
 from lims.accounts.models import User
 from lims.projects.models import Project
+from reports.operations import request_report
 
 
 class Command(BaseCommand):
@@ -35,6 +36,7 @@ class Command(BaseCommand):
                 follow_cells(lab, cells)
                 ship_cells(lab, cells)
                 import_delivery(lab)
+                request_report(lab.technician, cells["B-002"])
         elif not (kept.exists() and Project.objects.filter(code=PROJECT_CODE, simulated=True).exists()):
             raise CommandError(
                 "This installation holds other data; give the demo an empty folder with --data-dir."
