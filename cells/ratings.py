@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal, NotRequired, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 
@@ -15,22 +15,9 @@ if TYPE_CHECKING:
 MAX_ROWS = 1001  # an OCV curve in steps of 0.1 %
 
 
-class PulseLimit(TypedDict):
-    direction: Literal["charge", "discharge"]
-    duration_s: float
-    current_a: NotRequired[float]
-    voltage_v: NotRequired[float]
-
-
 class OcvPoint(TypedDict):
     soc_percent: float
     ocv_v: float
-
-
-class Sensor(TypedDict):
-    name: str
-    unit: str
-    tolerance: NotRequired[float]  # of drift, in its unit
 
 
 def _rows(table: Any, required: set[str], optional: set[str]) -> list[dict[str, Any]]:

@@ -124,7 +124,7 @@ class CellExport(RecordTable):
 
 class ModuleTable(SelectableTable):
     layout = tables.Column(
-        accessor="cell_type__layout", order_by=("cell_type__series", "cell_type__parallel")
+        "Layout", accessor="cell_type__layout", order_by=("cell_type__series", "cell_type__parallel")
     )
     voltage = NumberColumn("Nominal voltage (V)", accessor="cell_type__nominal_voltage_v")
     capacity = NumberColumn("Nominal capacity (Ah)", accessor="cell_type__nominal_capacity_ah")

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from cyclerdata import limits
@@ -100,10 +100,6 @@ def guess_header(rows: Sequence[Row]) -> Header | None:
 def check_width(columns: int) -> None:
     if columns > limits.MAX_COLUMNS:
         raise ReadError(f"The table has {columns} columns, more than the limit of {limits.MAX_COLUMNS}.")
-
-
-def first_match(rows: Iterable[Row], is_header: HeaderTest) -> int | None:
-    return next((index for index, row in enumerate(rows) if is_header(row)), None)
 
 
 def _width(row: Row) -> int:
