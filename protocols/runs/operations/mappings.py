@@ -12,25 +12,28 @@ from protocols.runs.operations.files import claimed, queue_import
 
 def map_columns(user: User, data_file: DataFile, mapping: Any, instrument: str = "") -> DataFile:
     """Read a table as `mapping` says. With an `instrument`, the lab's other tables are read alike."""
-    data_file.authorise_change(user)
-    data_file.require_mappable()
-    try:
-        checked = ColumnMapping.from_json(mapping)
-    except ValueError as error:
-        raise ValidationError(str(error)) from error
-    columns = headings(data_file)
-    if unknown := [column.source for column in checked.columns if column.source not in columns]:
-        raise ValidationError(f"The file has no column “{unknown[0]}”.")
-    reason = "Its columns were mapped."
     with acting(user):
         data_file = claimed(user, data_file)
+        data_file.require_mappable()
+        columns = headings(data_file)
+        checked = _checked(mapping, columns)
         data_file.mapping, data_file.instrument = checked.as_json(), instrument or data_file.instrument
         data_file.save(update_fields=["mapping", "instrument"])
         if data_file.run:  # the files of one run are read alike
             data_file.run.files.update(mapping=data_file.mapping)
         if instrument:
             _save_for_instrument(user, data_file, columns)
-        return queue_import(user, data_file, reason)
+        return queue_import(user, data_file, "Its columns were mapped.")
+
+
+def _checked(mapping: Any, columns: list[str]) -> ColumnMapping:
+    try:
+        checked = ColumnMapping.from_json(mapping)
+    except ValueError as error:
+        raise ValidationError(str(error)) from error
+    if unknown := [column.source for column in checked.columns if column.source not in columns]:
+        raise ValidationError(f"The file has no column “{unknown[0]}”.")
+    return checked
 
 
 def _save_for_instrument(user: User, data_file: DataFile, columns: list[str]) -> None:
