@@ -63,7 +63,9 @@ def test_from_an_empty_project_to_the_pdf(open_page):
     follow(page, "Upload data")
     page.get_by_label("Cycler files").set_input_files(file)
     submit(page, "Upload")
-    expect(page.get_by_role("cell", name="3.333", exact=True)).to_be_visible()  # it comes with no reload
+    expect(page.get_by_role("heading", name="Timeline")).to_be_visible()
+    expect(page.locator("[hx-get$='/status/']")).to_have_count(0)  # the page renews itself when the job ends
+    expect(page.get_by_role("cell", name="3.333", exact=True)).to_be_visible()
 
     plot = page.locator("details [data-figure] .nsewdrag").first
     plot.scroll_into_view_if_needed()
