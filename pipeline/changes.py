@@ -29,6 +29,7 @@ from protocols.life.health import refresh_health
 from protocols.rpt.models import Rpt
 from protocols.rpt.operations.evaluation import release_run
 from protocols.rpt.operations.moving import hand_over
+from protocols.rpt.operations.shelving import shelve_cuts_of
 from protocols.rpt.operations.values import changing_rpts
 from protocols.rpt.placing import place_rpts
 from protocols.rpt.signals import rpt_changed
@@ -36,7 +37,7 @@ from protocols.runs.matching.channels import waiting_files
 from protocols.runs.models import DataFile, Run
 from protocols.runs.operations.files import queue_import
 from protocols.runs.operations.runs import queue_rebuild
-from protocols.runs.signals import file_moving, run_changed
+from protocols.runs.signals import file_moving, file_voiding, run_changed
 from protocols.runs.updates import MATCH_RUNS, lane_of, mark_stale
 from protocols.testing.models import CellTest
 from protocols.testing.signals import test_changed, test_ended, test_started, test_voided
@@ -62,6 +63,11 @@ def _run(run: Run, user: User, **_: Any) -> None:
 @receiver(file_moving)
 def _file(data_file: DataFile, cell: Cell, user: User, **_: Any) -> None:
     hand_over(user, data_file, cell)
+
+
+@receiver(file_voiding)
+def _voided_file(data_file: DataFile, user: User, **_: Any) -> None:
+    shelve_cuts_of(user, data_file)
 
 
 @receiver(rpt_changed)

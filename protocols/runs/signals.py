@@ -6,3 +6,6 @@ run_changed = Signal()
 
 # Sent inside the transaction, with `data_file`, `cell` and `user`, just before a file goes to that cell.
 file_moving = Signal()
+
+# Sent inside the transaction, with `data_file` and `user`, just before a file of a cell is voided.
+file_voiding = Signal()

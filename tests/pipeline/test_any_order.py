@@ -1,7 +1,7 @@
 """Whatever the order of uploads and corrections, the results are those of a clean import of what is left."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import count
 
@@ -139,9 +139,8 @@ class AnyOrder(RuleBasedStateMachine):
     @rule(name=names, state=states, cell=cells)
     def upload_grow_or_resend(self, name, state, cell):
         if name not in self.said:
-            self.said[name] = Said(cell, state)
-            if before := self.voided.pop((name, cell), None):  # what was said of its RPT comes back
-                self.said[name].excluded, self.said[name].week = before.excluded, before.week
+            before = self.voided.pop((name, cell), Said(cell, state))  # what was said of its records holds
+            self.said[name] = replace(before, state=state, left=set(), joined=None, alone=False)
         said = self.said[name]
         if name in RIGS and not self.time_unit:
             state = said.state = 2
@@ -171,6 +170,15 @@ class AnyOrder(RuleBasedStateMachine):
             void_file(self.user, self.lab.file(name), WHY)
             said = self.said.pop(name)
             self.voided[name, said.cell] = said
+
+    @rule(pick=picks, state=states, waits=st.booleans())
+    def void_and_send_again(self, pick, state, waits):
+        if name := self.known(pick):
+            cell = self.said[name].cell
+            self.void(pick)
+            if waits:
+                run_queued_jobs()
+            self.upload_grow_or_resend(name, state, cell)
 
     @rule(one=picks, other=picks)
     def join(self, one, other):
@@ -275,8 +283,7 @@ class AnyOrder(RuleBasedStateMachine):
         try:
             run_queued_jobs()
             failed = self.lab.project.jobs.filter(status="failed").exclude(title__contains="rig")
-            overtaken = "has been withdrawn meanwhile, so nothing was joined"  # by a later move or voiding
-            assert list(failed.exclude(error__contains=overtaken).values_list("title", "error")) == []
+            assert list(failed.values_list("title", "error")) == []
             for name, said in self.said.items():
                 file = self.lab.file(name)
                 assert (file.cell, file.file.size) == (

@@ -6,8 +6,8 @@ from cells.operations.inspections import correct_inspection
 from cells.operations.types import correct_cell_type
 from lims.records.operations import correct
 from protocols.driving.operations import add_bms_log
-from protocols.rpt.models import Rpt
-from protocols.rpt.operations.cutting import cut_rpt
+from protocols.rpt.models import Rpt, RptPart
+from protocols.rpt.operations.cutting import cut_rpt, undo_cut
 from protocols.rpt.operations.review import accept_rpt, correct_rpt, exclude_rpt
 from protocols.runs.models import DataFile, InstrumentMapping, Run
 from protocols.runs.operations.files import move_file, separate_file, upload_file, void_file
@@ -126,6 +126,21 @@ def test_a_cut_stays_on_its_records_when_their_unit_of_time_is_corrected(plan, c
     work()
     part.refresh_from_db()
     assert (part.first_row, part.last_row, part.end_s) == (1, 121, pytest.approx(7200))
+
+
+def test_a_cut_outlasts_a_mapping_that_gives_no_cycler_log(plan, cells, work):
+    file = upload_file(plan.manager, as_file(rig_log(500)), cells[0])
+    work()
+    right = rig_mapping("s")
+    map_columns(plan.manager, file, right)
+    work()
+    part = cut_rpt(plan.manager, cells[0].runs.get(), plan.check_up, start_s=0.0, end_s=120.0)
+    map_columns(plan.manager, file, right | {"columns": right["columns"][:2]})  # without the current
+    work()
+    assert not Rpt.objects.standing().exists()
+    map_columns(plan.manager, file, right)
+    work()
+    assert list(Rpt.objects.standing().values_list("pk", "parts__last_row")) == [(part.rpt_id, 121)]
 
 
 @pytest.mark.parametrize(
@@ -307,6 +322,58 @@ def test_an_exclusion_holds_when_its_file_is_voided_and_sent_again(plan, cells, 
 
     assert list(Rpt.objects.standing().values_list("pk", "review")) == [(rpt.pk, "excluded")]
     assert_verifies()
+
+
+def test_a_cut_and_what_was_entered_on_its_run_come_back_with_a_voided_file(plan, cells, work):
+    content = cycling(0, cycles=4)
+    run = plan.upload(cells[0], content)
+    rpt = cut_rpt(plan.manager, run, plan.check_up, start_s=2 * CYCLE_S, end_s=3 * CYCLE_S).rpt
+    correct(plan.manager, run, name="Formation", notes="Loose clamp.")
+    version = plan.protocol("plain", "charge at 1C until Umax\ndischarge at 1C until Umin")
+    link_run(plan.manager, run, version=version)
+    void_file(plan.manager, file_of(run), "By mistake.")
+    work()
+
+    plan.upload(cells[0], content[: int(0.6 * len(content))])  # it ends within the cut
+    assert not Rpt.objects.standing().exists()
+    run = plan.upload(cells[0], content)
+
+    assert (run.name, run.notes, run.version) == ("Formation", "Loose clamp.", version)
+    assert list(Rpt.objects.standing().values_list("pk", "capacity_ah")) == [(rpt.pk, pytest.approx(2))]
+    assert list(rpt.parts.values_list("run", "start_s", "end_s")) == [(run.pk, 2 * CYCLE_S, 3 * CYCLE_S)]
+    assert_verifies()
+
+
+@pytest.mark.parametrize("voided", [[0], [1], [0, 1]])
+@pytest.mark.parametrize("undone", [False, True])
+def test_a_cut_over_two_files_is_whole_again_unless_its_rest_was_undone(plan, cells, work, voided, undone):
+    contents = cycling(0), cycling(0, first=2)
+    run = [plan.upload(cells[0], content) for content in contents][-1]
+    cut = cut_rpt(plan.manager, run, plan.check_up, start_s=CYCLE_S, end_s=3 * CYCLE_S)
+    files = list(run.files.order_by("pk"))
+    for number in voided:
+        void_file(plan.manager, files[number], "By mistake.")
+        work()
+    if undone and (rest := RptPart.objects.first()):
+        undo_cut(plan.manager, rest, "No check-up after all.")
+
+    for number in voided:
+        plan.upload(cells[0], contents[number])
+
+    expected = [] if undone and len(voided) == 1 else [(cut.rpt_id, cut.first_row, cut.last_row)]
+    assert list(RptPart.objects.values_list("rpt", "first_row", "last_row")) == expected
+    assert_verifies()
+
+
+def test_joins_hold_when_the_file_between_is_voided_before_the_worker_comes(plan, cells, work):
+    first, middle, last = (plan.upload(cells[0], cycling(number)) for number in (0, 1, 2))
+    join_runs(plan.manager, first, middle, "One test.")
+    join_runs(plan.manager, middle, last, "One test.")
+    void_file(plan.manager, file_of(middle), "Another cell's.")
+    work()
+
+    assert [len(run.sources) for run in cells[0].runs.filter(voided_at=None)] == [2]
+    assert not plan.project.jobs.filter(status="failed").exists()
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -29,7 +29,7 @@ class RptSerializer(RecordSerializer):
 
     class Meta:
         model = Rpt
-        exclude = ["table", "job", "pieces", "computed_from"]
+        exclude = ["table", "job", "pieces", "shelved_cuts", "computed_from"]
         read_only_fields = [
             "origin",
             "given",

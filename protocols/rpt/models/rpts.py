@@ -34,7 +34,7 @@ class RptQuerySet(RecordQuerySet["Rpt"]):
         return self.standing().exclude(review=Rpt.Review.EXCLUDED)
 
 
-@with_history(exclude=["job", "digest", "given", "pieces", "computed_from"])
+@with_history(exclude=["job", "digest", "given", "pieces", "shelved_cuts", "computed_from"])
 class Rpt(VoidableRecord):
     """One check-up of one cell."""
 
@@ -102,6 +102,7 @@ class Rpt(VoidableRecord):
     pieces = models.JSONField(
         default=list, blank=True
     )  # the records that its entries are about: see `pieces`
+    shelved_cuts = models.JSONField(default=list, db_default=[], blank=True)  # see `operations.shelving`
     computed_from = models.CharField(max_length=64, blank=True)  # a digest of its inputs
 
     objects: ClassVar[RptQuerySet] = RptQuerySet.as_manager()  # type: ignore[assignment]

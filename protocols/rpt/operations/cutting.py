@@ -14,6 +14,7 @@ from protocols.rpt.models import Rpt, RptPart
 from protocols.rpt.operations.evaluation import refresh_later
 from protocols.rpt.operations.parts import note_records, open_rpt, overlap, withdraw_empty
 from protocols.rpt.operations.queueing import queue_evaluation
+from protocols.rpt.operations.shelving import drop_shelved
 from protocols.rpt.operations.values import changing_rpts
 from protocols.rpt.pieces import RunFiles
 from protocols.rpt.placing import place_rpts
@@ -46,6 +47,7 @@ def change_part(user: User, part: RptPart, reason: str = "", **changes: Any) -> 
     with _cutting(user, part.run, reason):
         part = _changeable(user, part)
         required_reason(reason)
+        drop_shelved(part)
         target = changes.pop("rpt", part.rpt)
         for name, value in changes.items():
             setattr(part, name, value)
@@ -62,6 +64,7 @@ def undo_cut(user: User, part: RptPart, reason: str) -> Rpt:
             raise ValidationError(
                 "This part follows from its run's protocol or records; there is no cut to undo."
             )
+        drop_shelved(part)
         part.delete()
         note_records([part.rpt_id])
         withdraw_empty(user, [part.rpt_id], required_reason(reason))

@@ -11,6 +11,7 @@ from lims.accounts.models import User
 from lims.records.models import STANDING
 from protocols.rpt.grouping import group_parts, rows_of, shares_records
 from protocols.rpt.models import Rpt, RptPart
+from protocols.rpt.operations.shelving import shelve, unshelve
 from protocols.rpt.operations.values import announce, withdraw
 from protocols.rpt.pieces import Whereabouts
 from protocols.rpt.placing import period_of
@@ -36,20 +37,30 @@ def arrange_parts(user: User | None, cell: Cell, found: Found) -> set[int]:
     for part in known:
         part.run = runs.get(part.run_id) or part.run
     _make_pieces_exact(known, layouts)
-    whereabouts = Whereabouts(piece for part in known if part.by_hand for piece in part.pieces)
-    waiting = [part for part in known if part.by_hand and whereabouts.waiting_file(part.pieces)]
-    RptPart.objects.filter(pk__in=[part.pk for part in waiting]).update(layout=[])
-    cuts = _cuts([part for part in known if part.by_hand and part not in waiting], whereabouts, runs, layouts)
+    rpts = cell.rpts.filter(STANDING | ~Q(pieces=[]), origin=Rpt.Origin.COMPUTED).in_bulk()
+    by_hand = [part for part in known if part.by_hand]
+    for rpt in (rpt for rpt in rpts.values() if rpt.shelved_cuts):
+        by_hand += unshelve(rpt, by_hand, layouts)
+    whereabouts = Whereabouts(piece for part in by_hand for piece in part.pieces)
+    waiting = [part for part in by_hand if whereabouts.waiting_file(part.pieces)]
+    for part in waiting:
+        RptPart.objects.filter(pk=part.pk).update(pieces=part.pieces, layout=[])
+    cuts: list[RptPart] = []
+    for part in (part for part in by_hand if part not in waiting):
+        placed = _placed(part, whereabouts, runs, layouts)
+        if free := [one for one in placed if not any(overlap(one, other) for other in cuts)]:
+            cuts += free
+        else:
+            shelve(rpts[part.rpt_id], part, part.pieces)
     parts = [*cuts, *(p for p in known if not p.by_hand and p.run_id in runs and p.run_id not in layouts)]
     for layout, wanted in found.items():
         parts += _in_place_of([p for p in known if not p.by_hand and p.run_id == layout.run.pk], wanted, user)
     parts = [part for part in parts if part.by_hand or not any(overlap(part, cut) for cut in cuts)]
 
-    rpts = list(cell.rpts.filter(STANDING | ~Q(pieces=[]), origin=Rpt.Origin.COMPUTED))
     gone = set(before) - {part.pk for part in (*parts, *waiting)}
     touched = {before[pk]["rpt_id"] for pk in gone}
     RptPart.objects.filter(pk__in=gone).delete()
-    for group in group_parts(parts, rpts):
+    for group in group_parts(parts, list(rpts.values())):
         rpt = _standing(user, group.rpt) if group.rpt else _new_rpt(user, group.parts[0])
         for part in group.parts:
             part.rpt = rpt
@@ -61,9 +72,7 @@ def arrange_parts(user: User | None, cell: Cell, found: Found) -> set[int]:
                 part.save()
         if not (rpt.is_excluded and rpt.pieces):  # an exclusion is about the records that the reviewer saw
             _note(rpt, [*group.parts, *(part for part in waiting if part.rpt_id == rpt.pk)])
-    withdraw_empty(
-        user, [rpt.pk for rpt in rpts], "Its records are no check-up now, or are part of another RPT."
-    )
+    withdraw_empty(user, rpts, "Its records are no check-up now, or are part of another RPT.")
     return touched
 
 
@@ -88,26 +97,20 @@ def _make_pieces_exact(parts: Sequence[RptPart], layouts: Mapping[int, Layout]) 
         note_records({part.rpt_id for part in estimated})
 
 
-def _cuts(
-    parts: Sequence[RptPart], whereabouts: Whereabouts, runs: Mapping[int, Run], layouts: Mapping[int, Layout]
+def _placed(
+    cut: RptPart, whereabouts: Whereabouts, runs: Mapping[int, Run], layouts: Mapping[int, Layout]
 ) -> list[RptPart]:
-    """Each on the records that it was made of. One whose files are now two runs becomes two."""
-    cuts: list[RptPart] = []
-    for part in parts:
-        layout = layouts.get(part.run_id)
-        if part.run_id in runs and part.layout and (layout is None or layout.files.layout == part.layout):
-            placed = [part] if layout is None or layout.fit(part) else []
-        else:
-            placed = []
-            for rows in whereabouts.spans(part.pieces):
-                moved = copy(part)
-                moved.pk = None if placed else part.pk
-                if rows.run in runs and (layouts.get(rows.run) or Layout(runs[rows.run])).move_onto(
-                    moved, rows
-                ):
-                    placed.append(moved)
-        cuts += [one for one in placed if not any(overlap(one, other) for other in cuts)]
-    return cuts
+    """The cut on the records that it was made of. If its files are now two runs, it becomes two."""
+    layout = layouts.get(cut.run_id)
+    if cut.run_id in runs and cut.layout and (layout is None or layout.files.layout == cut.layout):
+        return [cut] if layout is None or layout.fit(cut) else []
+    placed: list[RptPart] = []
+    for rows in whereabouts.spans(cut.pieces):
+        moved = copy(cut)
+        moved.pk = None if placed else cut.pk
+        if rows.run in runs and (layouts.get(rows.run) or Layout(runs[rows.run])).move_onto(moved, rows):
+            placed.append(moved)
+    return placed
 
 
 def _in_place_of(old: list[RptPart], wanted: Sequence[RptPart], user: User | None) -> Sequence[RptPart]:

@@ -44,6 +44,10 @@ class RunBuilder:
         self.errors: dict[int, str] = {}
         self.runs = cell.runs.filter(voided_at=None).in_bulk()
         self.taken: set[int] = set()
+        self.voided: dict[int, Files] = {}  # the voided states of each new file
+        if arrivals and cell.data_files.exclude(voided_at=None).exists():
+            new = (one.file for one in arrivals if not any(state.line for state in self._states(one.file)))
+            self.voided = {file.pk: states.voided_states(file) for file in new}
 
     def build(self) -> dict[int, str]:
         """Gives the errors of jobs, by ID."""
@@ -180,6 +184,8 @@ class RunBuilder:
                 entries.bring(run, state.run_entries)
             elif not former:
                 entries.take_given(run, state)
+        for voided in self.voided.get(file.pk, [])[:1]:
+            entries.bring(run, entries.entries_of_voided(voided))
 
     def _place(self, run: Run, file: DataFile, offset_rows: int, offset_s: float) -> None:
         is_elsewhere = any(state.line and state.run_id != run.pk for state in self._states(file))
@@ -190,7 +196,7 @@ class RunBuilder:
         ):
             file.run, file.offset_rows, file.offset_s = run, offset_rows, offset_s
             file.save(update_fields=states.IMPORTED)
-            states.supersede(self._states(file)[1:], file)
+            states.supersede(self._states(file)[1:], file, self.voided.get(file.pk, ()))
         if is_elsewhere:
             DataFile.objects.standing().filter(line=file.line).update(run=run)
 

@@ -25,6 +25,12 @@ def entries_for(data_file: DataFile, run: Run, *, whole: bool) -> dict[str, Any]
     return found | (data_file.run_entries or {}) | {"notes": run.notes}
 
 
+def entries_of_voided(data_file: DataFile) -> dict[str, Any]:
+    """For when it is sent again. It still names its run, unless it was voided on its way to another."""
+    run = data_file.run
+    return entries_for(data_file, run, whole=run.is_void) if run else data_file.run_entries or {}
+
+
 def bring(run: Run, entries: dict[str, Any]) -> None:
     """What the run has been given itself stays. Nothing is saved."""
     if "name" in entries and not _is_named(run):

@@ -79,7 +79,7 @@ class _Reader:
         ids = [pk for pk in (job.arguments["run"], job.arguments.get("absorbed")) if pk]
         for pk in ids:
             self.asked[pk].append(job)
-        if len(ids) == 2:
+        if len(ids) == 2 and not job.arguments.get("declared"):
             files = list(DataFile.objects.current().filter(run__in=ids))
             if len({file.run_id for file in files}) < 2 and job.attempts == 1:
                 raise JobError("One of the two runs has been withdrawn meanwhile, so nothing was joined.")

@@ -99,23 +99,24 @@ def inherit(latest: DataFile, earlier: Sequence[DataFile]) -> None:
         latest.moved_from = sorted({*latest.moved_from, *state.moved_from} - {latest.cell_id})
 
 
-def _voided_lines(data_file: DataFile) -> set[int]:
-    """A file that was voided and is sent again has the same records, so an exclusion of them still holds."""
+def voided_states(data_file: DataFile) -> list[DataFile]:
+    """A file that was voided and is sent again has the same records, so what people said of them holds."""
     voided = DataFile.objects.filter(
         cell=data_file.cell_id, part=data_file.part, voided_at__isnull=False, line__isnull=False
     )
     if data_file.cell_id is None or not voided.exists():
-        return set()
+        return []
     same = voided.filter(file__in=data_file.file.states())
     if data_file.opening_digest:
         same |= voided.filter(opening_digest=data_file.opening_digest)
-    lines = {one.line for one in same if one.line and start_of(one) == start_of(data_file)}
-    return lines - set(DataFile.objects.current().filter(line__in=lines).values_list("line", flat=True))
+    in_use = DataFile.objects.current().filter(line__in=same.values("line")).values("line")
+    states = same.exclude(line__in=in_use).order_by("-voided_at", "-pk")
+    return [one for one in states if start_of(one) == start_of(data_file)]
 
 
-def supersede(earlier: Sequence[DataFile], latest: DataFile) -> None:
+def supersede(earlier: Sequence[DataFile], latest: DataFile, voided: Sequence[DataFile] = ()) -> None:
     """Earlier states point at the next one, so a new state writes one row however often the file grows."""
-    lines = {state.line for state in (*earlier, latest) if state.line} or _voided_lines(latest)
+    lines = {state.line for state in (*earlier, latest, *voided) if state.line}
     latest.line = min(lines, default=latest.pk)
     if others := lines - {latest.line}:
         DataFile.objects.filter(line__in=others).update(line=latest.line)

@@ -26,7 +26,7 @@ from protocols.runs.importing.results import current_files, retire
 from protocols.runs.importing.states import grown_from, known_states
 from protocols.runs.models import DataFile, Run
 from protocols.runs.operations.runs import link_run, queue_rebuild, require_fitting
-from protocols.runs.signals import file_moving
+from protocols.runs.signals import file_moving, file_voiding
 from protocols.runs.updates import IMPORT_FILE, lane_of
 from protocols.testing.models import CellTest
 
@@ -269,6 +269,10 @@ def separate_file(user: User, data_file: DataFile, reason: str) -> DataFile:
 def void_file(user: User, data_file: DataFile, reason: str) -> DataFile:
     with acting(user, reason.strip()):
         data_file = claimed(user, data_file)
+        if data_file.run:
+            locked(data_file.run)  # before the RPTs
+        if data_file.cell_id:
+            file_voiding.send(DataFile, data_file=data_file, user=user)
         voided = [void(user, state, reason) for state in states_of(data_file)]
         _carry_on_without(user, data_file.run, reason)
     return voided[0]

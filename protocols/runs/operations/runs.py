@@ -4,14 +4,16 @@ from django.core.exceptions import ValidationError
 
 from cells.models import Cell
 from lims.accounts.models import User
+from lims.locks import lock_until_commit
 from lims.projects.models import Project
 from lims.records.operations import acting, locked, refuse_void, required_reason
 from protocols.library.models import ProtocolVersion
+from protocols.runs.importing.grouping import declare_one_test
 from protocols.runs.matching.linking import link
-from protocols.runs.models import Run
+from protocols.runs.models import DataFile, Run
 from protocols.runs.models.runs import Basis
 from protocols.runs.signals import run_changed
-from protocols.runs.updates import REBUILD_RUN, ask
+from protocols.runs.updates import REBUILD_RUN, ask, lane_of
 from protocols.testing.models import CellTest
 
 
@@ -26,9 +28,15 @@ def join_runs(user: User, run: Run, other: Run, reason: str) -> Run:
     with acting(user):
         if other == run or other.cell_id != run.cell_id:
             raise ValidationError({"other": "Choose another run of the same cell."})
+        # Noted at once, so that no later correction overtakes it. While a job is at work, none can.
+        declared = lock_until_commit(lane_of(run.cell.project_id, run.cell_id), wait=False)
+        if declared:
+            declare_one_test(DataFile.objects.current().filter(run__in=[run, other]))
         for each in sorted((run, other), key=lambda each: each.pk):
             _changeable(user, each)
-        return queue_rebuild(user, run, required_reason(reason), absorbed=other.pk, afresh=False)
+        return queue_rebuild(
+            user, run, required_reason(reason), absorbed=other.pk, afresh=False, declared=declared
+        )
 
 
 def link_run(user: User, run: Run, reason: str = "", automatic: bool = False, **given: Any) -> Run:
@@ -60,9 +68,17 @@ def require_fitting(
 
 
 def queue_rebuild(
-    user: User | None, run: Run, reason: str, absorbed: int | None = None, afresh: bool = True
+    user: User | None,
+    run: Run,
+    reason: str,
+    absorbed: int | None = None,
+    afresh: bool = True,
+    declared: bool = False,
 ) -> Run:
-    """Unless `afresh`, the run is read again only if its files are no longer the same."""
+    """Unless `afresh`, the run is read again only if its files are no longer the same.
+
+    `declared` says that its files and those of the run `absorbed` are marked as one test already.
+    """
     title = f"{'Join a run to' if absorbed else 'Recompute'} “{run}”"
     run.job = ask(
         user,
@@ -74,6 +90,7 @@ def queue_rebuild(
         run=run.pk,
         absorbed=absorbed,
         afresh=afresh,
+        declared=declared,
     )
     run.save(update_fields=["job"])
     return run

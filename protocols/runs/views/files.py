@@ -130,6 +130,10 @@ class DataFileSeparate(LatestStateAction):
 
 class DataFileVoid(LatestStateAction, VoidPage):
     operation = operations.void_file
+    explanation = (
+        "Its records stop counting, and the original stays readable. If the file belongs to another cell, "
+        "choose “Move to another cell” instead: that takes your cuts, notes and reviews along."
+    )
 
 
 class MapColumns(LatestStateAction):
