@@ -11,6 +11,7 @@ from lims.files.models import StoredFile
 from lims.pdf import embedded_jpeg, to_pdf
 from reports.content.blocks import Block
 from reports.content.gathering import Content
+from reports.content.outline import ALWAYS
 from reports.markdown import as_html
 from reports.models import Report
 
@@ -82,7 +83,9 @@ def typeset(report: Report, content: Content) -> tuple[bytes, str]:
 
 
 def _key_facts(section: dict[str, Any]) -> list[str]:
-    return [block["text"] for block in section["blocks"] if block.get("key")]
+    """That a section has nothing is a finding too."""
+    is_finding = section.get("is_empty") and section["key"] not in (*ALWAYS, *Report.NARRATIVE, "figures")
+    return [one["text"] for one in section["blocks"] if one.get("key") or (is_finding and one.get("text"))]
 
 
 def _lines(block: Block) -> int:

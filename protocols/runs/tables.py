@@ -120,8 +120,8 @@ class CycleFilters(StretchFilters):
 
 class HoursColumn(NumberColumn):
     def render(self, value: float) -> str:
-        """A cycler's two clocks differ by microseconds, which can put a start just beside zero."""
-        return super().render(value if abs(value) >= 0.01 else 0)
+        """A cycler writes its first record a moment after the test has begun."""
+        return super().render(value if abs(value) >= 1 else 0)
 
 
 class CycleTable(RecordTable):
@@ -193,7 +193,7 @@ class PulseTable(RecordTable):
 
 class SpectrumTable(RecordTable):
     sweep = NumberColumn("Sweep")
-    start_s = NumberColumn("Start (h)", digits=4, factor=1 / 3600)
+    start_s = HoursColumn("Start (h)", digits=4, factor=1 / 3600)
     cycle = NumberColumn("Cycle")
     step = NumberColumn("Step")
     voltage_v = NumberColumn("Voltage (V)", digits=4)

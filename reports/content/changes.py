@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -22,10 +23,11 @@ class Change(NamedTuple):
     record: str = ""  # which row of a table it is, such as "Cell: B-002"
 
 
-class Value(NamedTuple):
+@dataclass(frozen=True)
+class Value:
     column: str
-    shown: str
-    exact: str = ""  # also tells values apart that round alike
+    shown: str = field(compare=False)
+    exact: str  # what is compared: a number does not change when it is rounded otherwise
 
     def __str__(self) -> str:
         return f"{self.column}: {self.shown}" if self.column else self.shown
@@ -89,20 +91,20 @@ def _lines_of(block: dict[str, Any]) -> list[Line]:
         case "figure":
             return [Line((Value("", "The plot", block["digest"]),))]
         case "pictures":
-            return [Line((Value("", title, sha256),)) for sha256, title in block["rows"]]
+            return [Line((Value("", title, f"{title} {sha256}"),)) for sha256, title in block["rows"]]
         case "facts":
-            return [Line((Value("", str(value)),), name) for name, value in block["rows"]]
+            return [Line((Value("", str(value), str(value)),), name) for name, value in block["rows"]]
         case "table":
             return [_row(block["headings"], row) for row in block["rows"]]
-    return [Line((Value("", generated_text(block)),))]
+    return [Line((Value("", generated_text(block), generated_text(block)),))]
 
 
 def _row(headings: list[str], row: list[Any]) -> Line:
     """Its first column says whose it is, with the second if that names a cell or a quantity."""
     values = [
-        Value(heading, one.get("text", ""), f"{one['value']:.7g}" if "value" in one else "")
+        Value(heading, one.get("text", ""), f"{one['value']:.7g}" if "value" in one else one.get("text", ""))
         if isinstance(one, dict)
-        else Value(heading, one)
+        else Value(heading, one, one)
         for heading, one in zip(headings, row, strict=True)
     ]
     is_named_by_two = len(row) > 2 and headings[1] in ("Cell", "Quantity")

@@ -32,7 +32,7 @@ def inspections(scope: Scope) -> Iterator[Block]:
     others = Inspection.objects.filter(STANDING, cell__in=scope.cells).exclude(flags=[])
     if shipment := scope.report.shipment:
         others = others.filter(lab=shipment.receiver, inspected_at__gte=shipment.dispatched_at)
-    flagged = list(others.select_related("cell").order_by("cell__serial", "inspected_at", "pk"))
+    flagged = list(others.select_related("cell__lab").order_by("cell__serial", "inspected_at", "pk"))
     if not (first or flagged):
         return
     flagged_cells = len({one.cell_id for one in flagged})
@@ -50,7 +50,7 @@ def inspections(scope: Scope) -> Iterator[Block]:
         "A value is flagged if it lies outside the nominal tolerance, or far from the rest of its lot.",
     )
     rows = [
-        (one.cell, one.inspected_at.date(), " ".join(flag["message"] for flag in one.flags))
+        (one.cell, one.cell.day_of(one.inspected_at), " ".join(flag["message"] for flag in one.flags))
         for one in flagged
     ]
     yield table(

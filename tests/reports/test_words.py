@@ -150,3 +150,9 @@ def test_a_change_names_its_record_and_its_column_and_the_list_shows_it(plan, de
     assert ("No.: 1, Cell: HUSH-1", "Weight (g): 100.5", "Weight (g): 101.5") in [
         (one["record"], one["before"], one["after"]) for one in plan.get(f"{path}changes/")
     ]
+
+
+def test_the_summary_says_that_there_is_no_inspection(plan, desk):
+    plan.cast.new_cell("C-1")
+    summary = text_of(desk.file(desk.draft("inspection"))).split("Summary")[1].split("Introduction")[0]
+    assert "No cell has been inspected." in summary
