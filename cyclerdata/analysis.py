@@ -87,8 +87,10 @@ def list_parts(source: Path) -> list[str]:
 
 def list_members(source: Path) -> list[str]:
     """The names, for a `Part`, of the files in a zip that may hold records, if there are several."""
+    if not is_zip_of_files(source):
+        return []
     with open_workspace() as workspace, _blaming(""), np.errstate(all="ignore"):
-        members = unpack(source, workspace) if is_zip_of_files(source) else []
+        members = unpack(source, workspace)
         if len({member.entry for member in members}) < 2:
             return []
         names = list(

@@ -32,7 +32,7 @@ from protocols.rpt.operations.values import changing_rpts
 from protocols.rpt.placing import place_rpts
 from protocols.rpt.stretches import Layout
 from protocols.runs.importing.files import read_files
-from protocols.runs.matching.linking import LINKS, link
+from protocols.runs.matching.linking import LINKS, find_links
 from protocols.runs.models import Run
 from protocols.runs.signals import run_changed
 
@@ -64,7 +64,8 @@ def _link(update: Update) -> None:
         if update.is_stale(run := layout.run, "link", inputs(run)):
             with acting(update.user):
                 run.refresh_from_db(fields=LINKS, from_queryset=Run.objects.select_for_update(no_key=True))
-                link(run, alignment=layout.alignment)
+                if find_links(run, layout.alignment):
+                    run.save(update_fields=LINKS)
                 update.note_done(run, "link", inputs(run))
                 run_changed.send(Run, run=run, user=update.user)
 
@@ -214,6 +215,7 @@ def update_cell(cell_id: int, jobs: Sequence[Job]) -> dict[int, str]:
         with on_behalf_of(update.user, update.reason):
             for stage in STAGES[1:]:
                 stage.work(update)
+        update.save_notes()
     finally:
         is_updating.reset(token)
     if update.upgrading:

@@ -35,6 +35,7 @@ class Update:
     upgrading: bool  # its results may be of older methods
     errors: dict[int, str] = field(default_factory=dict)  # of those jobs, by ID
     rearranged: set[int] = field(default_factory=set)  # RPTs whose parts have changed
+    _unsaved: set[Run] = field(default_factory=set)
 
     @property
     def user(self) -> User | None:
@@ -121,5 +122,14 @@ class Update:
         return run.pk in self.forced or run.computed_from.get(stage) != inputs
 
     def note_done(self, run: Run, stage: str, inputs: str) -> None:
+        """A first digest can wait for `save_notes`: if it is lost, the work is only done again."""
+        replaces = stage in run.computed_from
         run.computed_from = run.computed_from | {stage: inputs}
-        Run.objects.filter(pk=run.pk).update(computed_from=run.computed_from)
+        if replaces:
+            Run.objects.filter(pk=run.pk).update(computed_from=run.computed_from)
+        else:
+            self._unsaved.add(run)
+
+    def save_notes(self) -> None:
+        for run in self._unsaved:
+            Run.objects.filter(pk=run.pk).update(computed_from=run.computed_from)

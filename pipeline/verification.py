@@ -134,7 +134,7 @@ class _Check:
     def _of_life(self) -> Iterator[Difference]:
         cell, cause = self.cell, Cause.OLDER_METHOD if self.is_behind else Cause.DAMAGE
         layouts = recorded.with_cycles([Layout(run) for run in cell.runs.filter(STANDING)])
-        tables = {layout.run: recorded.describe(layout) for layout in layouts}
+        tables = recorded.describe(dict.fromkeys(layouts))
         fresh = rows_of(recorded.RecordedLife(tables, cell.nominal_capacity_ah), Entries.of(cell))
         stored = cell.life_cycles.values(*COLUMNS, number=F("life_cycle"))
         yield from _rows("life cycle", stored, (row | {"number": row["life_cycle"]} for row in fresh), cause)

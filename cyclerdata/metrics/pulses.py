@@ -15,6 +15,17 @@ _SAME_VOLTAGE_V = 0.003
 _DURATION = pl.col("end_s") - pl.col("start_s")
 # Grows the further a pulse has driven the voltage, in either direction.
 _REACH = -pl.col("u_end_v") * pl.col("current_a").sign()
+_PULSES = pl.Schema(
+    {
+        **dict.fromkeys(("start_s", "duration_s", "current_a", "u0_v", "u_end_v"), pl.Float64),
+        "resistance_ohm": pl.Float64,
+        "power_w": pl.Float64,
+        "voltage_limited": pl.Boolean,
+        "temperature_c": pl.Float64,
+        "first_row": pl.Int64,
+        "last_row": pl.Int64,
+    }
+)
 
 
 def find_pulses(records: Records, steps: pl.DataFrame) -> pl.DataFrame:
@@ -45,6 +56,8 @@ def measure_spells(records: Records, spells: pl.DataFrame, skipped: int = 0) -> 
 
 
 def pulses_among(measured: pl.DataFrame, steps: pl.DataFrame) -> pl.DataFrame:
+    if measured.is_empty():
+        return pl.DataFrame(schema=_PULSES)
     spells = _spells(steps)
     current, u_end = pl.col("current_a"), pl.col("u_end_v")
     steady = (pl.col("early_a") >= 0.8 * pl.col("peak_a")) | (current.abs() >= 0.9 * pl.col("peak_a"))

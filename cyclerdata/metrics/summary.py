@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from cyclerdata.metrics import boundaries, completeness, cycles, pulses, steps
@@ -90,9 +91,17 @@ def _schema(name: str) -> pl.Schema:
 
 
 def _published(name: str, table: pl.DataFrame) -> pl.DataFrame:
-    counted_from_one = table.with_columns(
+    if table.is_empty():
+        return pl.DataFrame(schema=_schema(name))
+    table = table.with_columns(
         pl.col(_ROWS) + 1, pl.col(_SPAN).round(6) + 0.0, number=pl.int_range(1, pl.len() + 1)
     )
-    floats = pl.col(pl.Float64)
-    typed = counted_from_one.select(_COLUMNS[name]).cast(_schema(name))
-    return typed.with_columns(pl.when(floats.is_finite()).then(floats))
+    return pl.DataFrame([_finite(table[column].cast(dtype)) for column, dtype in _schema(name).items()])
+
+
+def _finite(column: pl.Series) -> pl.Series:
+    """Null in place of NaN and infinity."""
+    if column.dtype != pl.Float64:
+        return column
+    values = column.to_numpy()
+    return pl.Series(column.name, np.where(np.isfinite(values), values, np.nan), nan_to_null=True)

@@ -161,7 +161,7 @@ def _workbook_rows(content: bytes) -> tuple[list[list[str]], str, list[str]]:
     if len(tables) > 1:
         names = ", ".join(f"“{sheet.name}”" for sheet in tables[:5])
         raise ProfileError(f"The sheets {names} all hold a table; save the right one on its own.")
-    _check_length(sum(sheet.cells.height for sheet in tables))
+    _check_length(sum(sheet.height for sheet in tables))
     return [row for sheet in tables for row in as_rows(sheet.cells)], "", []
 
 

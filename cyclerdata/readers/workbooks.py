@@ -46,7 +46,7 @@ class _Candidate:
     def is_spectrum(self) -> bool:
         if "frequency" not in self.roles or not {"re", "modulus"} & set(self.roles):
             return False
-        frequencies = self.sheet.cells.to_series(self.roles["frequency"].index)[self.header.first_record :]
+        frequencies = self.sheet.column(self.roles["frequency"].index)[self.header.first_record :]
         swept = (frequencies.cast(pl.Float64, strict=False) > 0).sum()
         return "current" not in self.roles or swept == len(frequencies)
 
@@ -58,7 +58,7 @@ class _Candidate:
     def rank(self) -> tuple[int, bool, bool, int]:
         measured = 1 if self.is_spectrum else 2 if {"voltage", "current"} <= set(self.roles) else 0
         detailed = not _SUMMARY.search(self.sheet.name)
-        return measured, detailed, self.layout is not PLAIN, self.sheet.cells.height
+        return measured, detailed, self.layout is not PLAIN, self.sheet.height
 
 
 def open_workbook(path: Path, workspace: Workspace) -> Source:
@@ -84,7 +84,7 @@ def _parts(sheets: list[Sheet], workspace: Workspace) -> dict[str, Source]:
     ]
     if not candidates:
         # Text that a spreadsheet opened as one column.
-        if undivided := [sheet for sheet in sheets if sheet.cells.width == 1 and sheet.cells.height > 2]:
+        if undivided := [sheet for sheet in sheets if sheet.width == 1 and sheet.height > 2]:
             return {sheet.name: _as_text(sheet, workspace) for sheet in undivided}
         raise NotATableError("No sheet of the workbook holds a table of numbers.")
     best = max(candidates, key=lambda each: each.rank)
@@ -97,7 +97,7 @@ def _parts(sheets: list[Sheet], workspace: Workspace) -> dict[str, Source]:
     for test in tests:
         titles = test[0].sheet.head[: test[0].header.titles]
         tables = [*used, *(other.sheet for other in others if other.layout is not PLAIN)]
-        small = [sheet.head for sheet in sheets if sheet not in tables and sheet.cells.height < 100]
+        small = [sheet.head for sheet in sheets if sheet not in tables and sheet.height < 100]
         if len(tests) == 1:
             titles += [row for rows in small for row in rows]
         elif test[0].channel:
@@ -123,7 +123,7 @@ def _parts(sheets: list[Sheet], workspace: Workspace) -> dict[str, Source]:
 
 
 def _as_text(sheet: Sheet, workspace: Workspace) -> Source:
-    quoting: Literal["never", "necessary"] = "never" if sheet.cells.width == 1 else "necessary"
+    quoting: Literal["never", "necessary"] = "never" if sheet.width == 1 else "necessary"
     sheet.cells.write_csv(text := workspace.new_path(), include_header=False, quote_style=quoting)
     return replace(open_delimited(open_text(text, workspace), workspace), medium="workbook")
 
@@ -156,7 +156,7 @@ def _with_auxiliary_sheets(sheets: list[Sheet]) -> list[Sheet]:
 def _unnamed_continuations(candidates: list[_Candidate], last: _Candidate) -> list[_Candidate]:
     found = []
     for each in candidates[candidates.index(last) + 1 :]:
-        if each.names or each.sheet.cells.width != last.sheet.cells.width:
+        if each.names or each.sheet.width != last.sheet.width:
             break
         found.append(
             _Candidate(each.sheet, Header(last.header.headings, 0, each.header.first_record), last.layout)

@@ -46,11 +46,11 @@ def detect_decimal_mark(cells: Iterable[str], otherwise: str = "") -> str:
 
 def to_numbers(cells: pl.Series, decimal_mark: str) -> pl.Series:
     """Text as floats, null where it is no number. A separator counts only between groups of three digits."""
+    if decimal_mark == "." and (numbers := _if_all_numbers(cells)) is not None:
+        return numbers
     plain = cells.str.strip_chars()
-    if decimal_mark == ".":
-        numbers = plain.cast(pl.Float64, strict=False)
-        if numbers.null_count() == cells.null_count():
-            return numbers
+    if decimal_mark == "." and (numbers := _if_all_numbers(plain)) is not None:
+        return numbers
     separators = _SPACES + ("," if decimal_mark == "." else ".")
     text = pl.first().str.replace("−", "-", literal=True)
     ungrouped = (
@@ -61,6 +61,11 @@ def to_numbers(cells: pl.Series, decimal_mark: str) -> pl.Series:
     )
     number = ungrouped.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     return plain.to_frame().select(number.alias(cells.name)).to_series()
+
+
+def _if_all_numbers(cells: pl.Series) -> pl.Series | None:
+    numbers = cells.cast(pl.Float64, strict=False)
+    return numbers if numbers.null_count() == cells.null_count() else None
 
 
 def unreadable(cells: pl.Series, values: pl.Series) -> pl.Series:

@@ -12,19 +12,19 @@ import zlib
 from collections.abc import Iterator
 
 import numpy as np
-import polars as pl
 
 from cyclerdata import limits
 from cyclerdata.errors import ReadError
+from cyclerdata.tables.inflating import inflated
 
 # So many empty rows, or columns, end a table.
 _ROW_GAP, _COLUMN_GAP = 5000, 30
 _MOST_STRAYS = 100
 _SMALL_BYTES, _CHUNK_BYTES = 2**14, 4 * 2**20
 _ADDRESS = rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Za-z]{1,4})(\d{1,9})["'][^<>]*(?<!/)>"""
+_ADDRESS_BYTES = len(' r="A123456')
 _FILLED = re.compile(_ADDRESS)
 _WHOLE_CELL = re.compile(_ADDRESS + rb".*?</(?:\w+:)?c>", re.DOTALL)
-_FAR = r""" r=["'](?:[A-Za-z]{2}|[A-Za-z][0-9]{6})"""
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*)?>")
 _ODS_REPEAT = re.compile(rb'-repeated="(\d{1,12})"')
 _XLSB_EXTENT = b"\x94\x01\x10"
@@ -36,7 +36,8 @@ def without_stray_cells(content: bytes) -> tuple[bytes, list[str]]:
         return content, []
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as book:
-            bounds = {entry.filename: bound for entry in book.infolist() if (bound := _bound(book, entry))}
+            entries = [entry for entry in book.infolist() if not _is_compact_sheet(content, entry)]
+            bounds = {entry.filename: bound for entry in entries if (bound := _bound(book, entry))}
             if not bounds:
                 return content, []
             strays = _copy_within(book, bounds, copy := io.BytesIO())
@@ -65,17 +66,39 @@ def _bound(book: zipfile.ZipFile, entry: zipfile.ZipInfo) -> tuple[int, int] | N
         with book.open(entry) as stream:
             _check_xlsb(stream.read(4096), entry.file_size)
     elif entry.filename.endswith(".xml") and "sharedStrings" not in entry.filename:
-        # A large sheet within the columns A to Z and 100,000 rows needs no closer look.
-        if entry.file_size > _SMALL_BYTES and not any(map(_reaches_far, _chunks(book, entry))):
-            return None
         places = [_places(chunk) for chunk in _chunks(book, entry)]
         return _dense_part(*np.concatenate(places, axis=1))
     return None
 
 
-def _reaches_far(chunk: bytes) -> bool:
-    """Polars searches several times faster than `re`."""
-    return pl.Series([chunk]).cast(pl.String, strict=False).str.contains(_FAR)[0] is not False
+def _is_compact_sheet(content: bytes, entry: zipfile.ZipInfo) -> bool:
+    """A large sheet within the columns A to Z and 100,000 rows needs no closer look."""
+    if (
+        entry.file_size <= _SMALL_BYTES
+        or entry.filename == "content.xml"
+        or not entry.filename.endswith(".xml")
+    ):
+        return False
+    before = b""
+    for block in inflated(content, entry):
+        if _reaches_far(block) or _reaches_far(before + block[:_ADDRESS_BYTES]):
+            return False
+        before = (before + block[-_ADDRESS_BYTES:])[-_ADDRESS_BYTES:]
+    return True
+
+
+def _reaches_far(block: bytes) -> bool:
+    """Whether an address begins as r="AB or r="A123456 does. Comparing arrays is faster than a pattern."""
+    if (count := len(block) - _ADDRESS_BYTES + 1) <= 0:
+        return False
+    text = np.frombuffer(block, np.uint8)
+    spaced = text[:count] <= ord(" ")
+    begins = spaced & (text[1 : count + 1] == ord("r")) & (text[2 : count + 2] == ord("="))
+    two_letters = text[5 : count + 5] >= ord("A")
+    unquoted = text >= ord("0")  # both kinds of quotation mark come before the digits
+    pairs = unquoted[:-1] & unquoted[1:]
+    six_digits = pairs[5 : count + 5] & pairs[7 : count + 7] & pairs[9 : count + 9]
+    return bool((begins & (two_letters | (six_digits & (text[4 : count + 4] >= ord("A"))))).any())
 
 
 def _chunks(book: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:

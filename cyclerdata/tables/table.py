@@ -48,7 +48,7 @@ class Table(ABC):
         return detect_decimal_mark(self.sampled(index), otherwise=self.decimal_mark)
 
     def sampled_numbers(self, index: int) -> pl.Series:
-        return to_numbers(pl.Series(self.sampled(index), dtype=pl.String), self.decimal_mark_of(index))
+        return self.sampled_values(Field(index))
 
     def sampled_values(self, field: Field) -> pl.Series:
         cells = pl.Series([cell or None for cell in self.sampled(field.index)], dtype=pl.String)

@@ -2,11 +2,13 @@
 
 import logging
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 
 import fastexcel
 import polars as pl
+import polars.selectors as cs
 
 from cyclerdata.errors import ReadError
 from cyclerdata.tables.dialect import Header, check_width, is_record, is_summary
@@ -25,23 +27,58 @@ class Sheet:
     def __init__(self, book: fastexcel.ExcelReader, name: str) -> None:
         self._book, self.name = book, name
         self._numbers: pl.DataFrame | None = None
+        # With `_names`, each column has its own type and the first row is left empty. Otherwise all is text.
+        self._names: list[str] = []
         if (plain := self._load_plain()) is None:
-            self.cells = self._with_durations(self._load("string"))
+            self._values = self._with_durations(self._load("string"))
         else:
-            self.cells, self._numbers = plain
-        self.head = as_rows(self.cells.head(_HEAD_ROWS))
+            self._names = plain.columns
+            self._values = _side_by_side([plain.clear(1).vstack(plain)])
+            self._numbers = pl.DataFrame({one.name: _as_numbers(one) for one in self._values.iter_columns()})
+        self.head = self.rows(range(min(self.height, _HEAD_ROWS)))
         self._beside: list[Sheet] = []
+
+    @property
+    def height(self) -> int:
+        return self._values.height
+
+    @property
+    def width(self) -> int:
+        return self._values.width
+
+    @property
+    def cells(self) -> pl.DataFrame:
+        """All as text. Writing numbers out is slow, so ask for `rows` or a `column` where that is enough."""
+        return self._with_names(_as_text(self._values), self._names)
+
+    def column(self, index: int) -> pl.Series:
+        return self._with_names(
+            _as_text(self._values[:, [index]]), self._names[index : index + 1]
+        ).to_series()
+
+    @staticmethod
+    def _with_names(texts: pl.DataFrame, names: list[str]) -> pl.DataFrame:
+        if not names:
+            return texts
+        return pl.DataFrame([names], schema=texts.schema, orient="row").vstack(texts[1:]).rechunk()
+
+    def rows(self, indices: Sequence[int]) -> list[list[str]]:
+        picked = self._values[list(indices)] if indices else self._values.clear()
+        rows = as_rows(_as_text(picked) if self._names else picked)
+        if self._names and indices and indices[0] == 0:
+            rows[0] = [name.strip() for name in self._names]
+        return rows
 
     def has_rows_of(self, other: "Sheet") -> bool:
         """Whether both sheets number their rows alike in the first column."""
-        if min(self.cells.width, other.cells.width) == 0 or self.cells.height < 2:
+        if min(self.width, other.width) == 0 or self.height < 2:
             return False
-        return self.cells.to_series()[1:].equals(other.cells.to_series()[1:], check_names=False)
+        return self.column(0)[1:].equals(other.column(0)[1:], check_names=False)
 
     def widen(self, other: "Sheet") -> None:
         self._beside.append(other)
-        self.cells = _side_by_side([self.cells, other.cells])
-        self.head = as_rows(self.cells.head(_HEAD_ROWS))
+        self._values, self._names = _side_by_side([self.cells, other.cells]), []
+        self.head = self.rows(range(min(self.height, _HEAD_ROWS)))
 
     def numbers(self) -> pl.DataFrame:
         """The cells as floats. Their text is rounded to nine decimals, too few for microamperes."""
@@ -49,8 +86,8 @@ class Sheet:
             self._numbers = self._load("float")
         return _side_by_side([self._numbers, *(other.numbers() for other in self._beside)])
 
-    def _load_plain(self) -> tuple[pl.DataFrame, pl.DataFrame] | None:
-        """Text and numbers from one pass, if the first row has the names and each column one type of cell."""
+    def _load_plain(self) -> pl.DataFrame | None:
+        """One pass is enough if the first row has the names, and each column one type of cell."""
         try:
             sheet = self._book.load_sheet(
                 self.name, header_row=0, schema_sample_rows=None, dtype_coercion="strict"
@@ -62,24 +99,7 @@ class Sheet:
         renamed = (re.fullmatch(r"__UNNAMED__\d+|(.*)_\d+", name) for name in frame.columns)
         if frame.is_empty() or any(match and match[1] in (None, *frame.columns) for match in renamed):
             return None
-        texts, numbers = [], []
-        for column in frame.iter_columns():
-            if column.dtype.is_numeric():
-                text = column.cast(pl.String).str.strip_suffix(".0")
-            elif column.dtype == pl.Datetime and (column.dt.year() > 1920).all():
-                text = column.dt.to_string("%Y-%m-%d %H:%M:%S%.f")
-            elif column.dtype in (pl.String, pl.Null):
-                text = column.cast(pl.String)
-            else:
-                return None
-            exact = (
-                column.cast(pl.Float64)
-                if column.dtype.is_numeric()
-                else pl.Series(dtype=pl.Float64).clear(frame.height)
-            )
-            texts.append(pl.Series([column.name]).append(text).rechunk().to_frame())
-            numbers.append(pl.Series([None], dtype=pl.Float64).append(exact).rechunk().to_frame())
-        return _side_by_side(texts), _side_by_side(numbers)
+        return frame if all(map(_is_plain, frame.iter_columns())) else None
 
     def _with_durations(self, cells: pl.DataFrame) -> pl.DataFrame:
         """Writes durations as h:mm:ss. As text they come as dates, in which days 59 and 60 look alike."""
@@ -124,7 +144,7 @@ class SheetTable(Table):
         self.sample = [
             [*row, *[""] * width][:width]
             for sheet, start, end in self._parts
-            for row in as_rows(sheet.cells[[start + k for k in sample_rows(end - start)]])
+            for row in sheet.rows([start + k for k in sample_rows(end - start)])
             if any(row)
         ]
         if not self.sample:
@@ -139,31 +159,24 @@ class SheetTable(Table):
         def place(row: int) -> str:
             return f'Row {start + row + 1} of the sheet "{sheet.name}"'
 
-        texts, numbers = sheet.cells[start:end], sheet.numbers()[start:end]
+        numbers = sheet.numbers()[start:end]
         columns = {}
         for name, field in fields.items():
-            cells = texts.to_series(field.index)
             if field.parse:
-                columns[name] = self.convert(cells, field, place)
+                columns[name] = self.convert(sheet.column(field.index)[start:end], field, place)
+            elif (exact := numbers.to_series(field.index)).has_nulls():
+                rest = sheet.column(field.index)[start:end].set(exact.is_not_null(), None)
+                columns[name] = exact.fill_null(self.convert(rest, field, place))
             else:
-                exact = numbers.to_series(field.index)
-                if not exact.has_nulls():
-                    columns[name] = exact
-                    continue
-                rest = self.convert(cells.set(exact.is_not_null(), None), field, place)
-                columns[name] = exact.fill_null(rest)
+                columns[name] = exact
         return pl.DataFrame(columns)
 
     def _end(self, sheet: Sheet, header: Header) -> int:
         """The row after the last record."""
-        end = sheet.cells.height
-        if (
-            end > header.first_record
-            and is_record(last := as_rows(sheet.cells[-1:])[0])
-            and not is_summary(last)
-        ):
+        end = sheet.height
+        if end > header.first_record and is_record(last := sheet.rows([end - 1])[0]) and not is_summary(last):
             return end
-        tail = as_rows(sheet.cells[max(header.first_record, end - _HEAD_ROWS) :])
+        tail = sheet.rows(range(max(header.first_record, end - _HEAD_ROWS), end))
         while tail and (not is_record(tail[-1]) or is_summary(tail[-1])):
             if any(row := tail.pop()):
                 note = excerpt(" ".join(row))
@@ -182,6 +195,26 @@ def open_sheets(path: Path, warnings: list[str] | None = None) -> list[Sheet]:
         return [Sheet(book, name) for name in book.sheet_names]
     except fastexcel.FastExcelError as error:
         raise ReadError("The workbook is damaged, or protected by a password.") from error
+
+
+def _is_plain(column: pl.Series) -> bool:
+    if column.dtype == pl.Datetime:  # an early date is a duration
+        return not isinstance(earliest := column.min(), datetime) or earliest.year > 1920
+    return column.dtype.is_numeric() or column.dtype in (pl.String, pl.Null)
+
+
+def _as_text(values: pl.DataFrame) -> pl.DataFrame:
+    return values.with_columns(
+        cs.numeric().cast(pl.String).str.strip_suffix(".0"),
+        cs.datetime().dt.to_string("%Y-%m-%d %H:%M:%S%.f"),
+        cs.by_dtype(pl.Null).cast(pl.String),
+    )
+
+
+def _as_numbers(column: pl.Series) -> pl.Series:
+    if column.dtype.is_numeric():
+        return column.cast(pl.Float64)
+    return pl.Series(column.name, dtype=pl.Float64).clear(len(column))
 
 
 def _side_by_side(frames: list[pl.DataFrame]) -> pl.DataFrame:

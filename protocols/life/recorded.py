@@ -9,14 +9,14 @@ from typing import Any
 import polars as pl
 
 from cyclerdata.metrics import life
-from cyclerdata.metrics.life.describing import DESCRIPTION, describe_cycles
+from cyclerdata.metrics.life.describing import DESCRIPTION, describe_runs, measure_steps
 from cyclerdata.metrics.life.roles import Roles
 from cyclerdata.metrics.life.sequence import SAME_MOMENT_S, life_cycles
 from protocols.life.models import RunDescription
 from protocols.rpt.excerpts import pulses_of
 from protocols.rpt.placing import order_of
 from protocols.rpt.stretches import FoundRows, Layout
-from protocols.runs.models import Run
+from protocols.runs.models import Cycle, Run
 from protocols.runs.series import scan_series
 
 AMOUNTS = (
@@ -42,34 +42,51 @@ def with_cycles(layouts: Sequence[Layout]) -> list[Layout]:
     return sorted(own, key=lambda one: order_of(one.run))
 
 
-def describe(layout: Layout, known: pl.DataFrame | None = None) -> pl.DataFrame:
-    run = layout.run
-    cycles = pl.DataFrame(list(run.cycles.values_list(*_CYCLES)), schema=_CYCLES, orient="row")
-    with scan_series(run) as series:
-        described = describe_cycles(series, layout.steps, pulses_of(run), known)
-    return cycles.join(described, on="number", maintain_order="left")
+def describe(known: Mapping[Layout, pl.DataFrame | None]) -> dict[Run, pl.DataFrame]:
+    """The cycles of these runs with their descriptions. `known` has those from before a run grew."""
+    measured = []
+    for layout, table in known.items():
+        with scan_series(layout.run) as series:
+            measured.append(measure_steps(series, layout.steps, pulses_of(layout.run), table))
+    runs, rows = [layout.run for layout in known], defaultdict(list)
+    for run_id, *row in Cycle.objects.filter(run__in=runs).order_by("number").values_list("run", *_CYCLES):
+        rows[run_id].append(row)
+    return {
+        run: pl.DataFrame(rows[run.pk], schema=_CYCLES, orient="row").join(
+            table, on="number", maintain_order="left"
+        )
+        for run, table in zip(runs, describe_runs(measured), strict=True)
+    }
 
 
 def kept_descriptions(inputs: Mapping[Layout, str], afresh: Collection[int] = ()) -> dict[Run, pl.DataFrame]:
     """Describes the runs whose digests have changed; of one that has grown, only the new cycles."""
     stored = RunDescription.objects.in_bulk([one.run.pk for one in inputs if one.run.pk not in afresh])
-    tables = {}
+    tables: dict[Run, pl.DataFrame] = {}
+    stale: dict[Layout, pl.DataFrame | None] = {}
     for layout, digest in inputs.items():
         run, old = layout.run, stored.get(layout.run.pk)
-        is_usable = old is not None and (old.folder, old.revision) == (run.folder, life.REVISION)
-        table = pl.read_ipc(bytes(old.table)) if old and is_usable else None
-        if old is None or table is None or old.computed_from != digest:
-            table = describe(layout, None if table is None else table.select(DESCRIPTION.names()))
-            table.write_ipc(content := io.BytesIO(), compression="zstd")
-            RunDescription(
-                run=run,
-                folder=run.folder,
-                revision=life.REVISION,
-                computed_from=digest,
-                table=content.getvalue(),
-            ).save()
-        tables[run] = table
-    return tables
+        if old is None or (old.folder, old.revision) != (run.folder, life.REVISION):
+            stale[layout] = None
+        elif old.computed_from != digest:
+            stale[layout] = pl.read_ipc(bytes(old.table), columns=DESCRIPTION.names())
+        else:
+            tables[run] = pl.read_ipc(bytes(old.table))
+    tables |= describe(stale)
+    RunDescription.objects.bulk_create(
+        [_to_keep(layout.run, inputs[layout], tables[layout.run]) for layout in stale],
+        update_conflicts=True,
+        unique_fields=["run"],
+        update_fields=["folder", "revision", "computed_from", "table"],
+    )
+    return {layout.run: tables[layout.run] for layout in inputs}
+
+
+def _to_keep(run: Run, digest: str, table: pl.DataFrame) -> RunDescription:
+    table.write_ipc(content := io.BytesIO(), compression="zstd")
+    return RunDescription(
+        run=run, folder=run.folder, revision=life.REVISION, computed_from=digest, table=content.getvalue()
+    )
 
 
 class RecordedLife:

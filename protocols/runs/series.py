@@ -24,7 +24,7 @@ from lims.files.operations import local_path
 from protocols.runs.models import Run
 
 SUMMARIES = ("steps", "sums", "spells")  # the last two are a `Checkpoint`'s
-OVERVIEW_FROM_ROWS = 50_000  # a shorter segment is plotted from its records
+OVERVIEW_FROM_ROWS = 50_000  # a shorter run or segment is plotted from its records
 _COPIED = ("series", "overview", "steps")
 Points = dict[str, tuple[list[float], list[float]]]
 
@@ -101,12 +101,12 @@ def thinned(
     start, end = edges[0] if start_s is None else start_s, edges[-1] if end_s is None else end_s
     points: Points = {column: ([], []) for column in columns}
     for (folder, rows), begins, ends in zip(_folders(run), edges, edges[1:], strict=False):
-        if run.segments and (ends < start or begins > end):
+        if ends < start or begins > end or start > end:
             continue
         shown_s = min(end, edges[-1]) - max(start, edges[0])
         share = (min(end, ends) - max(start, begins)) / shown_s if run.segments and shown_s > 0 else 1
         own_buckets = max(round(buckets * share), 1)
-        if folder == run.folder or rows >= OVERVIEW_FROM_ROWS:
+        if rows >= OVERVIEW_FROM_ROWS:
             with (
                 local_path(name_of(folder, "series")) as series,
                 local_path(name_of(folder, "overview")) as overview,
@@ -208,7 +208,12 @@ def _copies_of(run: Run) -> str:
 def stored_whole(run: Run, table: str) -> str:
     """The name under which one file holds all of a table."""
     if not run.segments:
-        return name_of(run.folder, table)
+        name = name_of(run.folder, table)
+        if table == "overview" and run.kind == Run.Kind.TIMESERIES and not default_storage.exists(name):
+            with series_file(run) as series, tempfile.TemporaryDirectory() as scratch:  # of a short run
+                write_overview(series, path := Path(scratch, table))
+                _copy_in(path, name)
+        return name
     folder = _copies_of(run)
     if not default_storage.exists(name_of(folder, "series")):
         with series_file(run) as series, tempfile.TemporaryDirectory() as scratch:

@@ -1,7 +1,9 @@
 """A real cell's workbooks from upload to settled results, against a bare fastexcel read. It needs Linux."""
 
+import io
 import os
 import sys
+import zipfile
 from statistics import median
 
 import fastexcel
@@ -30,12 +32,20 @@ def analysed(paths):
     return cost.seconds
 
 
+def with_comment(content, comment):
+    with zipfile.ZipFile(copy := io.BytesIO(content), "a") as book:
+        book.comment = comment.encode()
+    return copy.getvalue()
+
+
 def imported(bench, contents):
     from protocols.runs.operations.files import upload_files
     from protocols.runs.updates import pending_jobs
     from tests.cast import as_file, run_queued_jobs
 
     cell = bench.cell()
+    # Bytes that are stored already would not be stored again.
+    contents = {name: with_comment(content, f"For {cell.pk}") for name, content in contents.items()}
     with measured() as cost:
         upload_files(bench.plan.manager, cell, [as_file(content, name) for name, content in contents.items()])
         run_queued_jobs()

@@ -1,5 +1,7 @@
 """The ideal cell's two cycles in each vendor's layout. These need no sample files."""
 
+import io
+import random
 import zipfile
 from datetime import datetime
 
@@ -11,6 +13,8 @@ from cyclerdata.analysis import analyse, read_header
 from cyclerdata.errors import ReadError
 from cyclerdata.readers import formats
 from cyclerdata.readers.layout import Layout
+from cyclerdata.tables import inflating
+from cyclerdata.tables.stray_cells import without_stray_cells
 from tests.cyclerdata.exports import (
     CHARGE_POSITIVE,
     arbin,
@@ -371,6 +375,31 @@ def test_a_note_far_from_the_table_is_left_out(tmp_path, address):
         book.add_worksheet().write("XFD1048576", "a sheet with nothing else")
     assert_two_cycles(result := analyse(path))
     assert warned(result, f"far from the table are left out: {address}, XFD1048576")
+
+
+@pytest.mark.parametrize("address", [b"XFD1048576", b"AA99000", b"Z999999"])
+def test_a_far_cell_in_a_large_sheet_is_found_wherever_the_inflated_blocks_end(address, monkeypatch):
+    monkeypatch.setattr(inflating, "_BLOCK_BYTES", 4096)
+    cells = b"".join(b'<row><c r="A%d"><v>1</v></c></row>' % row for row in range(1, 500))
+    far = b'<row><c r="%s"><v>1</v></c></row>' % address
+    for padding in range(5 * 4096 - len(cells) - 25, 5 * 4096 - len(cells)):
+        with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as book:
+            book.writestr("xl/worksheets/sheet1.xml", cells + b" " * padding + far)
+        assert address.decode() in without_stray_cells(content.getvalue())[1][0]
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED])
+def test_a_member_is_inflated_whole_and_checked(method):
+    text = random.Random(1).randbytes(200_000) + b"0" * 3_000_000 + b"end"
+    with zipfile.ZipFile(content := io.BytesIO(), "w", method) as book:
+        book.writestr("sheet.xml", text)
+        entry = book.getinfo("sheet.xml")
+    assert b"".join(inflating.inflated(content.getvalue(), entry)) == text
+    damaged = bytearray(content.getvalue())
+    damaged[1000] ^= 1
+    for archive in (bytes(damaged), content.getvalue()[:100_000]):
+        with pytest.raises(zipfile.BadZipFile):
+            list(inflating.inflated(archive, entry))
 
 
 def test_a_workbook_with_cells_all_over_is_refused_at_once(tmp_path):

@@ -198,7 +198,7 @@ def test_the_disk_fills_up(tmp_path):
             with filler.open("ab") as ballast:
                 os.posix_fallocate(ballast.fileno(), ballast.tell(), shutil.disk_usage(disk).free - leaving)
 
-        with faults.pausing("worker", "os.rename", "overview.parquet") as paused:
+        with faults.pausing("worker", "os.rename", "series.parquet") as paused:
             under_way = new_upload(lab)
             paused()
             fill(leaving=100 * 2**20)  # into the database's reserve

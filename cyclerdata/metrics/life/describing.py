@@ -1,6 +1,8 @@
 """What the cycler did in each cycle of a run. A cycle's description depends on its own records alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -28,6 +30,7 @@ DESCRIPTION = pl.Schema(
         **dict.fromkeys(("charge_first", "interrupted", "has_gap", "cut_off", "stored"), pl.Boolean),
     }
 )
+_NONE = pl.DataFrame(schema=DESCRIPTION)
 
 
 def describe_cycles(
@@ -37,18 +40,38 @@ def describe_cycles(
 
     `known` is what this gave before the run grew. Only the records of cycles that have changed are read.
     """
-    steps = _in_context(steps, pulses)
-    prints = steps.group_by(number="cycle", maintain_order=True).agg(
-        fingerprint=pl.struct(pl.exclude("cycle")).hash().bitwise_xor()
-    )
-    known = pl.DataFrame(schema=DESCRIPTION) if known is None else known
-    kept = known.join(prints, on=["number", "fingerprint"], how="semi")
-    new = steps.filter(~pl.col("cycle").is_in(kept["number"].implode()))
-    if new.is_empty():
-        return kept
-    measured = pl.concat(_with_readings(series, part) for part in _parts(new))
-    described = _by_cycle(measured).join(prints, on="number").select(DESCRIPTION.names()).cast(DESCRIPTION)
-    return pl.concat([kept, described]).sort("number")
+    return describe_runs([measure_steps(series, steps, pulses, known)])[0]
+
+
+class MeasuredRun(NamedTuple):
+    kept: pl.DataFrame  # the descriptions that still hold
+    steps: list[pl.DataFrame]  # of all other cycles, with what their records show
+
+
+def measure_steps(
+    series: pl.LazyFrame, steps: pl.DataFrame, pulses: pl.DataFrame, known: pl.DataFrame | None = None
+) -> MeasuredRun:
+    """The part of `describe_cycles` that needs the records."""
+    fingerprint = pl.struct(pl.exclude("cycle")).hash().bitwise_xor().over("cycle")
+    steps, kept = _in_context(steps, pulses).with_columns(fingerprint=fingerprint), _NONE
+    if known is not None:
+        kept = known.join(
+            steps.select("fingerprint", number="cycle"), on=["number", "fingerprint"], how="semi"
+        )
+        steps = steps.filter(~pl.col("cycle").is_in(kept["number"].implode()))
+    return MeasuredRun(kept, [_with_readings(series, part) for part in _parts(steps)])
+
+
+def describe_runs(runs: Sequence[MeasuredRun]) -> list[pl.DataFrame]:
+    """A table for each. Many short runs together take little longer than one."""
+    steps = [part for run in runs for part in run.steps]
+    if not steps:
+        return [run.kept for run in runs]
+    owners = np.repeat(np.arange(len(runs)), [sum(map(len, run.steps)) for run in runs])
+    described = _by_cycle(pl.concat(steps).with_columns(run=owners))
+    new = described.select("run", *DESCRIPTION.names()).cast(DESCRIPTION)
+    of_runs = new.partition_by("run", include_key=False, as_dict=True)
+    return [run.kept.vstack(of_runs.get((index,), _NONE)).sort("number") for index, run in enumerate(runs)]
 
 
 def _in_context(steps: pl.DataFrame, pulses: pl.DataFrame) -> pl.DataFrame:
@@ -69,11 +92,10 @@ def _in_context(steps: pl.DataFrame, pulses: pl.DataFrame) -> pl.DataFrame:
 
 def _parts(steps: pl.DataFrame) -> Iterator[pl.DataFrame]:
     """Of steps that follow on from each other."""
-    apart = (pl.col("first_row") != pl.col("last_row").shift() + 1).fill_null(True).cum_sum()
-    for _, part in steps.group_by(
-        apart.alias("a"), pl.col("first_row") // _ROWS_AT_ONCE, maintain_order=True
-    ):
-        yield part
+    first, last = steps["first_row"].to_numpy(), steps["last_row"].to_numpy()
+    apart = (first[1:] != last[:-1] + 1) | (np.diff(first // _ROWS_AT_ONCE) != 0)
+    edges = [0, *(np.flatnonzero(apart) + 1).tolist(), steps.height]
+    return (steps[start:end] for start, end in pairwise(edges) if start < end)
 
 
 def _with_readings(series: pl.LazyFrame, steps: pl.DataFrame) -> pl.DataFrame:
@@ -85,7 +107,7 @@ def _with_readings(series: pl.LazyFrame, steps: pl.DataFrame) -> pl.DataFrame:
             (pl.col(name) if name in logged else pl.lit(None)).cast(pl.Float64).fill_nan(None).alias(name)
             for name in ("time_s", "voltage_v", "current_a", "temperature_c")
         )
-        .collect()
+        .collect(engine="in-memory")
     )
     first, last = (steps[name].to_numpy() - 1 - skipped for name in ("first_row", "last_row"))
     amperes = pl.col("current_a").abs()
@@ -144,7 +166,7 @@ def _by_cycle(steps: pl.DataFrame) -> pl.DataFrame:
         end_s=pl.col("start_s") + pl.col("duration_s"),
     ).with_columns(
         stored_until=pl.when(~pl.col("loaded") & (pl.col("leg_s") >= STORAGE_S)).then(row),
-        discharge_row=row.filter(pl.col("loaded") & (net_ah > 0)).min().over("cycle"),
+        discharge_row=row.filter(pl.col("loaded") & (net_ah > 0)).min().over("run", "cycle"),
     )
     charging, discharging, loaded = pl.col("charging"), pl.col("discharging"), pl.col("loaded")
     # What was done before a storage is no part of the measurement that follows it.
@@ -159,7 +181,8 @@ def _by_cycle(steps: pl.DataFrame) -> pl.DataFrame:
     # A drive profile has short spells from rest too.
     is_driven = pl.col("discharge_ah").filter(kind == "dynamic").sum() > 0.5 * pl.col("discharge_ah").sum()
     degree_seconds = (pl.col("mean_c") * pl.col("duration_s")).filter(loaded)
-    return steps.group_by(number="cycle", maintain_order=True).agg(
+    return steps.group_by("run", number="cycle", maintain_order=True).agg(
+        pl.col("fingerprint").first(),
         charge_a=rate(charging),
         charge_end_v=pl.col("end_v").filter(charging).last(),
         charge_end_a=pl.col("end_a").filter(charging).last(),

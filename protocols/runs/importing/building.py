@@ -195,8 +195,7 @@ class RunBuilder:
             offset_s,
         ):
             file.run, file.offset_rows, file.offset_s = run, offset_rows, offset_s
-            file.save(update_fields=states.IMPORTED)
-            states.supersede(self._states(file)[1:], file, self.voided.get(file.pk, ()))
+            states.supersede(self._states(file)[1:], file, self.voided.get(file.pk, ()), states.IMPORTED)
         if is_elsewhere:
             DataFile.objects.standing().filter(line=file.line).update(run=run)
 

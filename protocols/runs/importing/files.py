@@ -1,9 +1,10 @@
 """The stage that reads files: each new one by itself, and then each test that has changed as a whole."""
 
+import time
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import ExitStack
-from functools import partial
+from functools import cached_property, partial
 
 from cells.models import Cell
 from cyclerdata.errors import MappingNeededError, SeveralTestsError
@@ -25,12 +26,16 @@ from protocols.runs.models import DataFile, Run
 from protocols.runs.updates import IMPORT_FILE, REBUILD_RUN, lane_of
 
 READING_SHARE = 0.7  # of a job's progress
+SHOWS_PROGRESS_FROM_S = 0.5
 
 
-def file_of(job: Job) -> DataFile | None:
-    """None if a later job has replaced this one."""
+def file_of(job: Job, cell: Cell | None = None) -> DataFile | None:
+    """None if a later job has replaced this one. `cell` is the one that it is expected on."""
     files = DataFile.objects.standing().filter(pk=job.arguments["data_file"], job=job)
-    return files.select_related("file", "lab", "cell", "project", "saved_mapping").first()
+    data_file = files.select_related("file", "lab").first()
+    if data_file and cell and data_file.cell_id == cell.pk:
+        data_file.cell, data_file.project = cell, cell.project
+    return data_file
 
 
 def read_files(cell: Cell | None, jobs: Sequence[Job], *, upgrading: bool = False) -> dict[int, str]:
@@ -92,10 +97,14 @@ class _Reader:
         self.stack.close()
 
     def _reading(self, job: Job, data_file: DataFile, stack: ExitStack) -> Reading:
+        began = time.monotonic()
+
+        def report(fraction: float) -> None:
+            if time.monotonic() - began >= SHOWS_PROGRESS_FROM_S:
+                job.report_progress(fraction * READING_SHARE)
+
         try:
-            own = stack.enter_context(
-                reading([data_file], lambda fraction: job.report_progress(fraction * READING_SHARE))
-            )
+            own = stack.enter_context(reading([data_file], report))
         except MappingNeededError:
             DataFile.objects.filter(pk=data_file.pk).update(needs_mapping=True, columns=headings(data_file))
             raise
@@ -119,7 +128,7 @@ class _Reader:
             self.errors |= RunBuilder(run.cell, arrivals, self.asked, job).build()
 
     def _import(self, job: Job) -> None:
-        if not (data_file := file_of(job)):
+        if not (data_file := file_of(job, self.cell)):
             return
         if self.arrivals and data_file.file.base_id:  # it may have grown from one of them
             self._build()
@@ -134,12 +143,16 @@ class _Reader:
             raise
         pack_states(data_file.file)
 
+    @cached_property
+    def _parts_moved_off(self) -> set[str]:
+        """Nobody can move a file off the cell while its lane is held."""
+        assert self.cell
+        return set(DataFile.objects.moved_off(self.cell).current().values_list("part", flat=True))
+
     def _take_in(self, job: Job, data_file: DataFile) -> None:
-        moved_off = DataFile.objects.moved_off(self.cell) if self.cell and not data_file.line else None
-        if moved_off is not None:
-            moved_off = moved_off.filter(part=data_file.part)
-        if moved_off is not None and not moved_off.current().exists():
-            moved_off = None
+        moved_off = None
+        if self.cell and not data_file.line and data_file.part in self._parts_moved_off:
+            moved_off = DataFile.objects.moved_off(self.cell).filter(part=data_file.part)
         if moved_off is not None and (moved := states.known_states(data_file.file, moved_off)):
             return self._follow(job, data_file, moved[0])
         earlier = states.grown_from(data_file)
@@ -151,22 +164,21 @@ class _Reader:
             return None
         with ExitStack() as stack:
             own = self._reading(job, data_file, stack)
-            if moved_off is not None and (
-                other := states.holder_of(own, moved_off) or next(iter(states.held_by(own, moved_off)), None)
-            ):
+            alike = [] if moved_off is None else states.same_start(data_file, moved_off)
+            if other := states.holder_of(own, alike) or next(iter(states.held_by(own, alike)), None):
                 return self._follow(job, data_file, other)
             if any(_may_be_states(data_file, arrival.file) for arrival in self.arrivals):
                 self._build()
                 data_file.refresh_from_db(fields=["run", "line", "joined", "superseded_by"])
-            if later := data_file.superseded_by or states.holder_of(own, states.neighbours(data_file)):
+            alike = states.same_start(data_file, states.neighbours(data_file))
+            if later := data_file.superseded_by or states.holder_of(own, alike):
                 return self._keep_as_earlier(job, data_file, later)
-            earlier = list({*earlier, *states.held_by(own, states.neighbours(data_file))})
+            earlier = list({*earlier, *states.held_by(own, alike)})
             if _settle_lab(job, data_file, earlier):
                 own.describe()
             if self.cell is None:
                 with acting(job.created_by, job.reason):
-                    data_file.save(update_fields=states.IMPORTED)
-                    states.supersede(earlier, data_file)
+                    states.supersede(earlier, data_file, saving=states.IMPORTED)
                 return None
             if data_file.continues_id and not data_file.line:
                 declare_one_test([data_file, *_test_of(data_file.continues_id, self.cell)])

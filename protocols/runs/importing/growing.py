@@ -75,8 +75,7 @@ def add_growth(job: Job, data_file: DataFile, before: DataFile) -> bool:
         states.inherit(data_file, [before])
         data_file.run, data_file.opening_digest = run, before.opening_digest
         data_file.offset_rows, data_file.offset_s = before.offset_rows, before.offset_s
-        data_file.save(update_fields=states.IMPORTED)
-        states.supersede([before], data_file)
+        states.supersede([before], data_file, saving=states.IMPORTED)
     return True
 
 

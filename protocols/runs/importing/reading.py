@@ -17,6 +17,7 @@ from cyclerdata.errors import ReadError
 from cyclerdata.mapping import ColumnMapping
 from cyclerdata.preview import preview
 from cyclerdata.results import SpectrumAnalysis, TimeSeriesAnalysis
+from cyclerdata.series.records import Array
 from lims.files.operations import on_disk
 from lims.jobs.operations import JobError
 from lims.projects.models import zone_of
@@ -77,8 +78,9 @@ class Reading:
     def describe(self) -> None:
         """Sets what the one file that was read holds."""
         (file,) = self.files
-        file.summary, file.records_digest = self.summary, self.digest(self.rows)
-        file.opening_digest = self.digest(OPENING_ROWS) if self.rows >= OPENING_ROWS else ""
+        whole, opening = self._digests(self.rows)
+        file.summary, file.records_digest = self.summary, whole
+        file.opening_digest = opening if self.rows >= OPENING_ROWS else ""
         file.needs_mapping = False
 
     def digest(self, rows: int) -> str:
@@ -86,16 +88,23 @@ class Reading:
 
         It tells that two files hold the same records, whatever their headers and encodings.
         """
+        return self._digests(rows)[0]
+
+    def _digests(self, rows: int) -> tuple[str, str]:
+        """Of so many records, and of the first `OPENING_ROWS` of them."""
+        digest, opening = hashlib.sha256(), ""
+        for block in self._blocks(max(rows - 1, 1)):
+            digest.update(block.tobytes())
+            opening = opening or hashlib.sha256(block[: OPENING_ROWS - 1].tobytes()).hexdigest()
+        return digest.hexdigest(), opening
+
+    def _blocks(self, count: int) -> Iterator[Array]:
         series = pl.scan_parquet(self.series)
         names = series.collect_schema().names()
         columns = [name for name in names if name in DIGESTED]
         series = series.select(pl.col(columns if len(columns) > 1 else names).cast(pl.Float64).round(9))
-        digest, count = hashlib.sha256(), max(rows - 1, 1)
         for start in range(0, count, DIGEST_SLICE):
-            digest.update(
-                series.slice(start, min(DIGEST_SLICE, count - start)).collect().to_numpy().tobytes()
-            )
-        return digest.hexdigest()
+            yield series.slice(start, min(DIGEST_SLICE, count - start)).collect(engine="in-memory").to_numpy()
 
 
 @contextmanager

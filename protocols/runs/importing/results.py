@@ -19,7 +19,7 @@ from lims.version import VERSION
 from protocols.runs.importing.grouping import in_order
 from protocols.runs.importing.reading import Reading
 from protocols.runs.models import Cycle, DataFile, Pulse, Run
-from protocols.runs.series import discard_replaced, new_folder
+from protocols.runs.series import OVERVIEW_FROM_ROWS, discard_replaced, new_folder
 from protocols.runs.signals import run_changed
 
 GROWS_FROM_BYTES = 2**18  # a smaller file is read whole as quickly
@@ -75,7 +75,7 @@ def stored_series(reading: Reading) -> AbstractContextManager[str]:
     tables = {"steps": reading.analysis.steps} | spectra_of(reading)
     if checkpoint := _checkpoint_of(reading):
         tables |= {"sums": checkpoint.sums, "spells": checkpoint.spells}
-    return new_folder(reading.series, tables, overview=True)
+    return new_folder(reading.series, tables, overview=reading.rows >= OVERVIEW_FROM_ROWS)
 
 
 def save_results(run: Run, reading: Reading, folder: str) -> None:
@@ -126,9 +126,8 @@ def save_run(
     if is_new := run.pk is None:
         run.method, run.software_version = method, VERSION
         run.save()
-    changed = _match_rows(run, Cycle, cycles_of_cell(run.cell, cycles, steps)) | _match_rows(
-        run, Pulse, pulses
-    )
+    changed = _match_rows(run, Cycle, cycles_of_cell(run.cell, cycles, steps), is_new)
+    changed |= _match_rows(run, Pulse, pulses, is_new)
     if changed or set(differing) - {"folder", "segments", "checkpoint"}:
         run.method, run.software_version = method, VERSION
     if not is_new:
@@ -159,10 +158,11 @@ def _largest_step(steps: pl.DataFrame) -> dict[str, float | None]:
     return next(one_way.top_k(1, by="largest_step_ah").iter_rows(named=True), dict(none))
 
 
-def _match_rows(run: Run, model: Any, table: pl.DataFrame) -> bool:
+def _match_rows(run: Run, model: Any, table: pl.DataFrame, is_new: bool) -> bool:
     """Touches only the rows that differ, so that the history shows just those. Says whether any did."""
     names = [field.name for field in model._meta.fields if field.name not in ("id", "run")]
-    known = {row[0]: row for row in model.objects.filter(run=run).values_list(*names)}  # by number
+    stored = () if is_new else model.objects.filter(run=run).values_list(*names)
+    known = {row[0]: row for row in stored}  # by number
     rows = []
     for values in table.select(names).iter_rows() if table.height else ():
         old = known.pop(values[0], None)

@@ -54,7 +54,8 @@ def start_of(data_file: DataFile) -> tuple[Any, ...]:
     return summary.get("format"), began, summary.get("start_s")
 
 
-def _same_start(data_file: DataFile, among: DataFileQuerySet) -> list[DataFile]:
+def same_start(data_file: DataFile, among: DataFileQuerySet) -> list[DataFile]:
+    """The files that begin as this one does. Only they can be states of it."""
     file_format, began, _ = start_of(data_file)
     read = among.current().filter(summary__format=file_format).exclude(pk=data_file.pk)
     if began:
@@ -75,18 +76,18 @@ def _digest_of(data_file: DataFile, rows: int) -> str | None:
         return None
 
 
-def held_by(own: Reading, among: DataFileQuerySet) -> list[DataFile]:
+def held_by(own: Reading, alike: Sequence[DataFile]) -> list[DataFile]:
     """The files all of whose records this one holds."""
     return [
         other
-        for other in _same_start(own.files[0], among)
+        for other in alike
         if other.rows <= own.rows and own.digest(other.rows) == _digest_of(other, other.rows)
     ]
 
 
-def holder_of(own: Reading, among: DataFileQuerySet) -> DataFile | None:
+def holder_of(own: Reading, alike: Sequence[DataFile]) -> DataFile | None:
     """A file that holds all the records of this one and more: an old copy has arrived late."""
-    longer = (other for other in _same_start(own.files[0], among) if other.rows > own.rows)
+    longer = (other for other in alike if other.rows > own.rows)
     return next((one for one in longer if _digest_of(one, own.rows) == own.files[0].records_digest), None)
 
 
@@ -114,13 +115,18 @@ def voided_states(data_file: DataFile) -> list[DataFile]:
     return [one for one in states if start_of(one) == start_of(data_file)]
 
 
-def supersede(earlier: Sequence[DataFile], latest: DataFile, voided: Sequence[DataFile] = ()) -> None:
-    """Earlier states point at the next one, so a new state writes one row however often the file grows."""
+def supersede(
+    earlier: Sequence[DataFile], latest: DataFile, voided: Sequence[DataFile] = (), saving: Sequence[str] = ()
+) -> None:
+    """Earlier states point at the next one, so a new state writes one row however often the file grows.
+
+    `saving` names further fields of `latest` to save.
+    """
     lines = {state.line for state in (*earlier, latest, *voided) if state.line}
     latest.line = min(lines, default=latest.pk)
     if others := lines - {latest.line}:
         DataFile.objects.filter(line__in=others).update(line=latest.line)
-    DataFile.objects.filter(pk=latest.pk).update(line=latest.line)
+    latest.save(update_fields=["line", *saving])
     DataFile.objects.filter(pk__in=[state.pk for state in earlier]).update(
         superseded_by=latest, line=latest.line, run=latest.run
     )

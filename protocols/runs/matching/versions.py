@@ -17,6 +17,8 @@ Aligner = Callable[[ProtocolVersion], Alignment]  # of all steps of the run, for
 
 def find_version(run: Run, aligner: Aligner | None = None) -> tuple[ProtocolVersion | None, str]:
     if run.test is None:
+        if not run.metadata.get("procedure"):
+            return None, ""
         versions = ProtocolVersion.objects.filter(
             protocol__project=run.cell.project_id, protocol__voided_at=None
         )

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 from cyclerdata.analysis import analyse
-from cyclerdata.metrics.life.describing import describe_cycles
+from cyclerdata.metrics.life.describing import describe_cycles, describe_runs, measure_steps
 from cyclerdata.metrics.life.health import Cycling, Point, health_of
 from cyclerdata.metrics.life.knee import two_lines
 from cyclerdata.metrics.life.roles import Roles
@@ -182,6 +182,13 @@ def test_cycles_that_take_out_a_fixed_charge_give_no_soh(read):
 def test_resistance_is_read_ten_seconds_into_the_discharge_if_the_logging_allows(read, every_s, ohms):
     found = Life(read(life_of([REGULAR], log_every_s=every_s))).cycles["resistance_ohm"][0]
     assert found == (ohms and pytest.approx(ohms, rel=0.01))
+
+
+def test_runs_that_are_described_together_do_not_affect_each_other(read):
+    runs = read(life_of([SLOW, PULSED]), life_of([REGULAR] * 3), life_of([FAST])).values()
+    inputs = [(pl.scan_parquet(series), one.steps, one.pulses) for one, series in runs]
+    for together, own in zip(describe_runs([measure_steps(*own) for own in inputs]), inputs, strict=True):
+        assert_frame_equal(together, describe_cycles(*own))
 
 
 def test_a_run_that_has_grown_is_described_as_if_read_whole_from_its_new_records_alone(read):
