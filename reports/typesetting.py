@@ -42,6 +42,7 @@ TAIL = 32  # lines; the last sections stay together if they are shorter, or the 
 LINE = 45  # characters in a table's column, roughly
 WIDE_TABLE = 8  # columns
 PICTURES_IN_A_ROW = 3
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(%|°C|[mk]?(A|Ah|V|W|Wh|Ω|g|s|h))(?!\w))|(?<=\(n) (?==)|(?<=\(n =) ")
 SHORT_REPORT = 4  # sections; it needs no lists of contents, figures and tables
 
 
@@ -108,7 +109,14 @@ def _words(block: Block) -> str:
     return str([block.get(name) for name in ("text", "caption", "headings", "rows", "note")])
 
 
+def _with_units(words: str) -> str:
+    """No line ends between a number and its unit."""
+    return _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", words)
+
+
 def _prepare(block: Block) -> None:
+    if block["type"] in ("text", "notice"):
+        block["text"] = _with_units(block["text"])
     match block["type"]:
         case "markdown":
             block["html"] = as_html(block["text"])
@@ -133,7 +141,7 @@ def _lay_out(table: Block) -> None:
         (
             index in flagged,
             [
-                (one.get("text", one) if isinstance(one, dict) else one, style)
+                (one.get("text", one) if isinstance(one, dict) else _with_units(one), style)
                 for one, style in zip(row, styles, strict=True)
             ],
         )

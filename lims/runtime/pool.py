@@ -5,6 +5,7 @@ import os
 import re
 import tempfile
 from collections.abc import Collection, Mapping
+from datetime import date
 from pathlib import Path
 from typing import IO
 
@@ -16,11 +17,17 @@ Index = dict[str, str]  # SHA-256 by name in the storage
 _REUSED_NAMES = "parts/"  # of uploads under way. Any other name always means the same content.
 
 
+def _is_whole(path: Path) -> bool:
+    with path.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest() == path.name
+
+
 class Pool:
     def __init__(self, folder: Path, known: Mapping[str, str] | None = None) -> None:
         """`known` is the index of the backup before."""
         self.folder, self.known = folder / "files", known or {}
         self.copied = 0
+        self.in_turn = f"{date.today().toordinal() % 16:x}"  # today's sixteenth of the files is read again
 
     def path_of(self, sha256: str) -> Path:
         if not re.fullmatch("[0-9a-f]{64}", sha256):
@@ -28,10 +35,10 @@ class Pool:
         return self.folder / sha256[:2] / sha256
 
     def take(self, name: str) -> str:
-        """Copies a stored file, unless it is here. Gives its SHA-256."""
+        """Copies a stored file, unless it is here and not found damaged. Gives its SHA-256."""
         if (sha256 := self.known.get(name)) and not name.startswith(_REUSED_NAMES):
             here = self.path_of(sha256)
-            if here.exists() and here.stat().st_size > 0:
+            if here.exists() and here.stat().st_size > 0 and (sha256[0] != self.in_turn or _is_whole(here)):
                 return sha256
         self.folder.mkdir(mode=0o700, exist_ok=True)
         digest = hashlib.sha256()
@@ -56,12 +63,9 @@ class Pool:
         path = self.path_of(sha256)
         if not path.exists():
             raise StartupError(f"{path} is missing. Keep a backup in its folder, beside `files/`.")
-        content = path.open("rb")
-        if hashlib.file_digest(content, "sha256").hexdigest() != sha256:
-            content.close()
+        if not _is_whole(path):
             raise StartupError(f"{path}, the backup of {name}, is damaged.")
-        content.seek(0)
-        return content
+        return path.open("rb")
 
     def keep_only(self, needed: Collection[str]) -> None:
         for path in (*self.folder.glob("??/*"), *self.folder.glob(".draft-*")):

@@ -141,7 +141,7 @@ class Exploration:
         if self.plot.x == CYCLE:
             return f"cycle {age:.0f}"
         factor, unit = self.scales[self.plot.x]
-        return with_unit(f"{float(significant(age * factor)):g}", unit or "full cycles")
+        return with_unit(f"{float(significant(age * factor, 3)):g}", unit or "full cycles")
 
     def spread_in_words(self, point: GridPoint) -> str:
         factor, spread = self.scales[self.plot.y].factor, point.spread

@@ -65,7 +65,7 @@ def _joined(name: str, label: str, pairs: Iterable[tuple[int, str]]) -> Property
 def _conditions(kind: str, rows: Sequence[tuple[int, dict[str, float]]]) -> Iterator[Property]:
     for name in sorted({name for _, conditions in rows for name in conditions}):
         levels = ((cell, level_of(name, own[name])) for cell, own in rows if name in own)
-        yield _joined(f"{kind}.{name}", f"{label_and_unit(name)[0]}, of the {kind}", levels)
+        yield _joined(f"{kind}.{name}", f"{label_and_unit(name)[0]} of the {kind}", levels)
 
 
 def _of_cells(cells: Sequence[Cell]) -> Iterator[Property]:

@@ -65,6 +65,8 @@ def ageing(scope: Scope) -> Iterator[Block]:
 
 def _at_rpts(scope: Scope) -> Iterator[Block]:
     rpts = Rpt.objects.counting().filter(cell__in=scope.cells, week__gt=0)
+    if not scope.in_first_words:  # a later spectrum alone shows no fade
+        rpts = rpts.filter(results__quantity__in=(*SHOWN, "capacity_ah"))
     if not (aged := {cell.pk: cell for cell in scope.cells.filter(pk__in=rpts.values("cell"))}):
         return
     scope.rests_on_rpts(aged.values())

@@ -34,7 +34,7 @@ def _of_tests(scope: Scope) -> Iterator[Entry]:
         if test.outcome == CellTest.Outcome.FAILED:
             yield test.cell, f"{test.version} ended early.", test.end_reason
         if test.breaches:
-            breaches = " ".join(
+            breaches = (" " if scope.in_first_words else "\n").join(
                 str(one["message"] if isinstance(one, dict) else one) for one in test.breaches
             )
             yield test.cell, breaches, test.override_reason
@@ -125,24 +125,23 @@ def deviations(scope: Scope) -> Iterator[Block]:
     excluded = [*_excluded(scope), *scope.set_aside] if scope.uses_tests else []
     excluded += _unused_files(scope) if scope.names_unused_files else ()
     found_rows, excluded_rows = (list(_together(entries, scope)) for entries in (found, excluded))
+    unchecked = sum(run.is_cycler_log for run in Run.objects.filter(pk__in=scope.runs, comparison=None))
+    not_checked = f"Not checked for deviations, because they have no protocol: {counted(unchecked, 'run')}."
     if found or excluded:
         yield key_fact(
             f"The report lists {counted(len(found), 'deviation')} and {counted(len(excluded), 'exclusion')}.",
             len(found_rows) + len(excluded_rows) < len(found) + len(excluded)
             and "Those that are alike share a row.",
+            unchecked and not_checked,
         )
     yield table("Deviations", ("Of", "Deviation", "Reason on record"), found_rows)
     yield table("Data that is left out", ("Cell", "What", "Reason"), excluded_rows)
     waiting = Rpt.objects.standing().filter(cell__in=scope.cells, review=Rpt.Review.PENDING).count()
     waiting *= scope.uses_tests
-    runs = Run.objects.filter(pk__in=scope.runs, comparison=None)
-    unchecked = sum(run.is_cycler_log for run in runs)
     nothing = NO_DEVIATION if scope.runs or scope.in_first_words else NO_RUN
-    if waiting or unchecked or not (found or excluded or scope.in_first_words):
+    if waiting or (not (found or excluded) and (unchecked or not scope.in_first_words)):
         yield text(
-            not (found or excluded) and (NONE_ON_RECORD if unchecked else nothing),
-            unchecked
-            and f"Not checked for deviations, because they have no protocol: {counted(unchecked, 'run')}.",
+            not (found or excluded) and (f"{NONE_ON_RECORD} {not_checked}" if unchecked else nothing),
             waiting and f"Included, but not yet accepted by a reviewer: {counted(waiting, 'RPT')}.",
         )
     yield from () if scope.in_first_words else gaps(scope)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from django.db.models import Count
 
@@ -15,7 +16,6 @@ from protocols.life.models import CellLife, LifeCycle, Role, with_capacity
 from reports.content.blocks import Block, counted, facts, figure, heading, key_fact, number, table, text
 from reports.content.scope import Scope
 
-FEWEST_CYCLES = 2  # regular ones, for a curve
 MOST_IN_BRIEF = 40  # cells that a deliverable lists one by one
 MOST_REASONS = 10
 
@@ -43,7 +43,8 @@ def over_all_cycles(scope: Scope) -> Iterator[Block]:
     regular = with_capacity(LifeCycle.objects.filter(cell__in=scope.cells, role=Role.REGULAR))
     for cell, *point in regular.values_list("cell", "life_cycle", "capacity_ah"):
         curves[cell].append((point[0], point[1]))
-    cycled = [cell for cell, own in curves.items() if len(own) >= FEWEST_CYCLES]
+    # A single cycle between two check-ups, such as the one that sets the SOC for storage, is no cycling.
+    cycled = [cell for cell, own in curves.items() if any(b[0] == a[0] + 1 for a, b in pairwise(own))]
     if not (
         lives := list(
             CellLife.objects.filter(cell__in=cycled).select_related("cell").order_by("cell__serial")

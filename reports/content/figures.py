@@ -125,5 +125,7 @@ def _tables(view: Exploration) -> Iterator[Block]:
             )
             for one in view.summaries
         ),
-        "SOH is the latest capacity over the first. End of life and knee are cycle numbers.",
+        "SOH is the latest capacity over the first."
+        + " End of life and knee are cycle numbers."
+        * any(one.end_of_life_cycle or one.knee_cycle for one in view.summaries),
     )

@@ -40,11 +40,12 @@ def inspections(scope: Scope) -> Iterator[Block]:
         f"Measured on arrival: {len(first)} of {scope.counted(scope.cells.count())}.",
         f"Flagged at an inspection: {flagged_cells}." if flagged_cells else "No cell was flagged.",
     )
+    has_nominals = scope.in_first_words or any(kind.nominals for kind in scope.cell_types)
     by_type = defaultdict(list)
     for one in first:
         by_type[one.cell.cell_type_id].append(one)
     yield table(
-        "Measurements on arrival, against the data sheet",
+        "Measurements on arrival" + ", against the data sheet" * has_nominals,
         ("Type", "Quantity", "Nominal", "n", "Mean", "SD", "Lowest", "Highest"),
         (row for kind in scope.cell_types for row in _statistics(kind, by_type[kind.pk])),
         "A value is flagged if it lies outside the nominal tolerance, or far from the rest of its lot.",
@@ -66,7 +67,7 @@ def inspections(scope: Scope) -> Iterator[Block]:
             scope.rests_on("Inspections", str(one.source), one.source.file)
     for kind in () if scope.in_brief else scope.cell_types:
         if by_type[kind.pk]:
-            yield from _cell_by_cell(kind, by_type[kind.pk])
+            yield from _cell_by_cell(scope, kind, by_type[kind.pk])
 
 
 def _measured(found: Sequence[Inspection]) -> dict[str, list[float]]:
@@ -83,12 +84,18 @@ def _statistics(kind: CellType, found: Sequence[Inspection]) -> Iterator[tuple[o
         )
 
 
-def _cell_by_cell(kind: CellType, found: Sequence[Inspection]) -> Iterator[Block]:
+def _cell_by_cell(scope: Scope, kind: CellType, found: Sequence[Inspection]) -> Iterator[Block]:
     names = list(_measured(found))
     yield heading(f"Cells of type {kind}")
-    if (panels := [_panel(kind, name, found) for name in PLOTTED if name in names]) and len(found) > 1:
+    plotted = [name for name in PLOTTED if name in names]
+    if plotted and len(found) > 1:
+        labels = ("As expected" if scope.in_first_words else "Not flagged", "Flagged")
+        panels = [_panel(kind, name, found, labels) for name in plotted]
+        has_limits = scope.in_first_words or any(kind.nominals.get(name) for name in plotted)
         drawing = Figure(Axis("Cell, by its number in the table", whole=True), panels)
-        yield figure(f"Cells of type {kind} on arrival. Dashed lines are the tolerance", drawing)
+        yield figure(
+            f"Cells of type {kind} on arrival" + ". Dashed lines are the tolerance" * has_limits, drawing
+        )
     yield table(
         f"Each cell of type {kind} on arrival",
         ("No.", "Cell", "Lot", *("{} ({})".format(*QUANTITIES[name]) for name in names), "Flagged"),
@@ -100,9 +107,9 @@ def _cell_by_cell(kind: CellType, found: Sequence[Inspection]) -> Iterator[Block
     )
 
 
-def _panel(kind: CellType, name: str, found: Sequence[Inspection]) -> Panel:
+def _panel(kind: CellType, name: str, found: Sequence[Inspection], labels: Sequence[str]) -> Panel:
     traces = []
-    for series, label in enumerate(("As expected", "Flagged")):
+    for series, label in enumerate(labels):
         own = [
             (index, value)
             for index, one in enumerate(found, 1)

@@ -2,10 +2,16 @@ import hashlib
 import json
 import threading
 import zipfile
+from datetime import date
+from functools import partial
+from types import SimpleNamespace
 
 import psycopg
 import pytest
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
 
+from lims.runtime import pool
 from lims.runtime.folder import DataFolder
 from lims.runtime.postgres import EmbeddedPostgres
 from tests.cycler_files import arbin
@@ -192,3 +198,15 @@ def test_a_scheduled_backup_and_the_next_copy_each_file_once_and_restore_whole(t
         ("backup", True),
         ("verify", True),
     ]
+
+
+def test_daily_backups_mend_a_damaged_copy_within_16_days(tmp_path, monkeypatch):
+    name = default_storage.save("originals/note", ContentFile(b"A note"))
+    sha256 = pool.Pool(tmp_path).take(name)
+    (copy := tmp_path / "files" / sha256[:2] / sha256).write_bytes(b"A nose")
+    copied = 0
+    for day in range(1, 17):
+        monkeypatch.setattr(pool, "date", SimpleNamespace(today=partial(date, 2027, 1, day)))
+        (daily := pool.Pool(tmp_path, {name: sha256})).take(name)
+        copied += daily.copied
+    assert (copied, copy.read_bytes()) == (1, b"A note")

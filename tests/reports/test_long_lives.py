@@ -23,6 +23,7 @@ def test_an_ageing_report_shows_all_cycles_and_names_each_file_that_it_leaves_ou
     used, left_out = words.rpartition("The files behind")[2], words.rpartition("Data that is left out")[2]
     assert "has made 5 cycles. The latest capacity is 80.0 % of the first." in words
     assert "Discharge in each regular cycle" in words
+    assert "Not checked for deviations" in words.partition("Contents")[0]  # in the summary
     assert "The hold at the end of its charge was skipped." in words
     assert ("cycling.csv" in used, "top-up.csv" in used, "top-up.csv" in left_out) == (True, False, True)
 

@@ -10,10 +10,12 @@ from cells.operations.inspections import correct_inspection, record_inspection
 from lims.projects.operations import add_member
 from lims.records.operations import correct
 from protocols.comments.operations import add_comment
+from protocols.rpt.operations.review import correct_rpt
 from reports.content.gathering import gather
 from reports.models import LastComparison, Report
 from reports.operations.comparing import compare_issued_reports
 from tests.cast import PASSWORD, Api, logged_in
+from tests.cyclerdata.circuits import spectrum_file
 from tests.pdfs import text_of
 
 WRONG = r"\b1 (cells|runs|RPTs|stages|deviations|exclusions|types|weeks)\b"
@@ -156,3 +158,14 @@ def test_the_summary_says_that_there_is_no_inspection(plan, desk):
     plan.cast.new_cell("C-1")
     summary = text_of(desk.file(desk.draft("inspection"))).split("Summary")[1].split("Introduction")[0]
     assert "No cell has been inspected." in summary
+
+
+def test_a_later_spectrum_alone_is_no_ageing(plan):
+    version = plan.protocol("spectrum", "analysis rpt = yes\nrest for 1 h")
+    for serial in "AB":
+        plan.report(cell := plan.accepted(serial), 0, 2.0)
+    plan.report(plan.project.cells.get(serial="A"), 4, 1.9)
+    run = plan.upload(cell, spectrum_file(0.02, [(0.01, 0.01, 1)]), "later.mpt", version=version)
+    correct_rpt(plan.manager, run.rpt_parts.get().rpt, "From the lab book.", week=2.0)
+    words = words_of(blocks_of(plan.project, "ageing"))
+    assert "the ageing of A, up to week 4. The latest capacity fade is 5.0 %." in words
