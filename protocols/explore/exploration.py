@@ -13,7 +13,7 @@ from django.utils import timezone
 from cells.models import Cell
 from cells.wording import counted
 from cyclerdata.metrics.ageing.groups import GridPoint
-from cyclerdata.metrics.life.health import MISSING_AFTER
+from cyclerdata.metrics.life.health import BEGINS_LATE, MAY_BE_FORMATION, MISSING_AFTER
 from cyclerdata.series.records import Array
 from lims.jobs.models import Job, Status
 from lims.numbers import prefixed, significant, with_unit
@@ -29,6 +29,16 @@ from protocols.runs.updates import UPDATES, cell_in, failed_update, lane_of, pen
 
 MOST_DRAWN = 20_000  # points of all curves together
 _MOST_DROPS = 3  # that are spelt out for one group
+
+# By the result and the parameter that show them.
+_DOUBTS = {
+    (
+        "end_of_life_cycle",
+        MISSING_AFTER,
+    ): "Files may be missing, so cycle numbers and the end of life may be too low",
+    ("soh_percent", BEGINS_LATE): "The first files may be missing, so retention may be too high",
+    ("soh_percent", MAY_BE_FORMATION): "The cycles so far may be formation, so retention can still change",
+}
 
 
 class Scale(NamedTuple):
@@ -201,16 +211,20 @@ class Exploration:
             warnings.append(
                 f"Two runs were recorded at the same time, so a file may be another cell's: {names}."
             )
-        lives = CellLife.objects.filter(cell__in=self.cells)
-        doubtful = lives.filter(provenance__end_of_life_cycle__parameters__has_key=MISSING_AFTER)
-        broken = set(doubtful.values_list("cell", flat=True))
-        if names := named(cell for cell in self.cells if cell.pk in broken):
-            warnings.append(
-                f"Files may be missing, so cycle numbers and the end of life may be too low: {names}."
-            )
+        warnings += self._doubts_about_lives()
         if stale := named(self.with_failed_update):
             warnings.append(f"The last update failed, so results may be out of date: {stale}.")
         return warnings
+
+    def _doubts_about_lives(self) -> Iterator[str]:
+        keys = [f"provenance__{quantity}__parameters__{name}" for quantity, name in _DOUBTS]
+        lives = CellLife.objects.filter(cell__in=self.cells).values_list("cell", *keys)
+        doubts = {cell: own for cell, *own in lives}
+        for index, words in enumerate(_DOUBTS.values()):
+            if names := named(
+                cell for cell in self.cells if cell.pk in doubts and doubts[cell.pk][index] is not None
+            ):
+                yield f"{words}: {names}."
 
     @cached_property
     def with_failed_update(self) -> list[Cell]:

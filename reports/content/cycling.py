@@ -8,7 +8,7 @@ from django.db.models import Count
 
 from cells.models import Cell
 from cells.specific import MASS, basis_for, for_cell
-from cyclerdata.metrics.life.health import METHODS
+from cyclerdata.metrics.life.health import BEGINS_LATE, MAY_BE_FORMATION, METHODS, OTHER_CONDITIONS
 from lims.figures import COLOURS, Axis, Figure, Panel, Trace
 from lims.numbers import prefixed, quantity
 from protocols.life.figures import capacity_figure
@@ -17,6 +17,7 @@ from reports.content.blocks import Block, counted, facts, figure, heading, key_f
 from reports.content.scope import Scope
 
 MOST_IN_BRIEF = 40  # cells that a deliverable lists one by one
+_DOUBTS = {OTHER_CONDITIONS: "¶", BEGINS_LATE: "†", MAY_BE_FORMATION: "‡"}
 MOST_REASONS = 10
 
 
@@ -115,10 +116,11 @@ def _curves(
 def _each_cell(scope: Scope, lives: Sequence[CellLife]) -> Block:
     def source(life: CellLife) -> str:
         limit = life.provenance["end_of_life_cycle"]["parameters"]
-        marks = "§" * (limit.get("limit_base") == "first") + "¶" * bool(
-            life.provenance["soh_percent"]["remark"]
-        )
-        return {"rpts": "RPTs", "cycles": "Cycles"}.get(life.basis, "No capacity") + str(marks)
+        marks = ["§"] if limit.get("limit_base") == "first" else []
+        marks += [
+            mark for name, mark in _DOUBTS.items() if name in life.provenance["soh_percent"]["parameters"]
+        ]
+        return {"rpts": "RPTs", "cycles": "Cycles"}.get(life.basis, "No capacity") + "".join(marks)
 
     sources = [source(life) for life in lives]
     notes = {
@@ -127,6 +129,8 @@ def _each_cell(scope: Scope, lives: Sequence[CellLife]) -> Block:
         "between RPTs it is interpolated.",
         "§": "§ Its cycles do not span the voltage window, so the limit refers to its first capacity.",
         "¶": "¶ Its earliest or latest cycles ran under other conditions, and are not compared.",
+        "†": "† Its first files may be missing, so its SOH may be too high.",
+        "‡": "‡ Its cycles so far may be formation.",
     }
     return table(
         "The life of each cell",

@@ -1,6 +1,6 @@
 """SOH, end of life and knee, from a cell's RPTs or else from its regular cycles."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from cyclerdata.metrics.ageing.fade import first_reached, soh_percent
 from cyclerdata.metrics.life.knee import FEWEST_POINTS, two_lines
+from cyclerdata.metrics.life.roles import SLOW_C_RATE
 from cyclerdata.metrics.result import Method, Result, Scalar
 from cyclerdata.protocols.ratings import Ratings
 
@@ -20,6 +21,14 @@ FIXED_CHARGE = 0.002  # discharges that agree this well all through a life are e
 _RPTS_OVERDUE = 2  # times their longest interval; after that, the cycles know more than the RPTs
 _LEAST_INTERVAL = 5
 MISSING_AFTER = "files_missing_after_cycle"  # a parameter of the results that count cycles
+# Parameters of the SOH, which say why its two capacities may not span the cell's life.
+OTHER_CONDITIONS, BEGINS_LATE, MAY_BE_FORMATION = (
+    "other_conditions",
+    "first_files_missing",
+    "may_be_formation",
+)
+FORMATION_CYCLES = 10  # at most
+FORMATION_EFFICIENCY = 0.95  # a first cycle below this has formed the cell
 
 FIRST_CAPACITY = Method("first_capacity_ah", "First capacity", "Ah", "Of the first RPT or regular cycle")
 LATEST_CAPACITY = Method(
@@ -66,6 +75,16 @@ class Cycling:
     later: int = 0  # regular cycles after the last of these, under other conditions
     earlier: int = 0  # and before the first
     missing_after: int | None = None  # the first cycle after which files seem to be missing
+    begins_late: str = ""  # what shows that the cell's first files may be missing
+    slowest_a: float | None = None  # the lower of the first one's currents of charge and discharge
+    first_efficiency: float | None = None  # its coulombic efficiency
+
+    def may_be_formation(self, ratings: Ratings) -> bool:
+        """Only the cycles that follow show that formation was not the regular cycling."""
+        if self.begins_late or not self.points or (self.points[-1].cycle or 0) > FORMATION_CYCLES:
+            return False
+        is_slow = self.slowest_a is not None and self.slowest_a <= SLOW_C_RATE * ratings.capacity_ah
+        return is_slow or (self.first_efficiency or 1) < FORMATION_EFFICIENCY
 
     def is_full(self, ratings: Ratings) -> bool:
         """Whether their capacity may be set against the nominal one."""
@@ -114,16 +133,19 @@ def health_of(
     basis: Basis = "cycles" if by_cycles else "rpts"
     points = cycling.points if by_cycles else rpts
     first, latest = points[0], points[-1]
-    sides = {f"before cycle {first.cycle}": cycling.earlier, f"after cycle {latest.cycle}": cycling.later}
-    where = " and ".join(words for words, count in sides.items() if count and by_cycles)
-    remark = where and f"The regular cycles {where} ran under other conditions, and are not compared."
+    doubts = dict(_doubts(cycling, ratings, by_cycles))
+    remark = " ".join(doubts.values())
     is_full = not by_cycles or cycling.is_full(ratings)
     results = [
-        FIRST_CAPACITY.gives(first.capacity_ah, conditions=_place(first)),
+        FIRST_CAPACITY.gives(first.capacity_ah, conditions=_place(first), remark=remark),
         LATEST_CAPACITY.gives(latest.capacity_ah, conditions=_place(latest), remark=remark),
         SOH.gives(
             soh_percent(latest.capacity_ah, first.capacity_ah),
-            parameters={"first_capacity_ah": first.capacity_ah, "latest_capacity_ah": latest.capacity_ah},
+            parameters={
+                "first_capacity_ah": first.capacity_ah,
+                "latest_capacity_ah": latest.capacity_ah,
+                **dict.fromkeys(doubts, True),
+            },
             remark=remark,
         )
         if len(points) > 1
@@ -139,6 +161,35 @@ def health_of(
     return Health(
         basis, results, max(one.capacity_ah for one in points[-in_a_row:]) if is_sustained else None
     )
+
+
+def _doubts(cycling: Cycling, ratings: Ratings, by_cycles: bool) -> Iterator[tuple[str, str]]:
+    """Each with the name of its parameter."""
+    if cycling.begins_late:
+        yield (
+            BEGINS_LATE,
+            (
+                f"The first files may be missing: {cycling.begins_late}. "
+                "The first capacity may then be of an aged cell, and the SOH too high."
+            ),
+        )
+    if not by_cycles:
+        return
+    if cycling.may_be_formation(ratings):
+        yield (
+            MAY_BE_FORMATION,
+            (
+                "These first cycles may be formation. "
+                "The first capacity and the SOH can change when regular cycling begins."
+            ),
+        )
+    first, latest = cycling.points[0], cycling.points[-1]
+    sides = {f"before cycle {first.cycle}": cycling.earlier, f"after cycle {latest.cycle}": cycling.later}
+    if where := " and ".join(words for words, count in sides.items() if count):
+        yield (
+            OTHER_CONDITIONS,
+            f"The regular cycles {where} ran under other conditions, and are not compared.",
+        )
 
 
 def _after_a_break(result: Result, cycle: int) -> Result:

@@ -73,8 +73,11 @@ class Roles:
             return len(own), not self.conditions[own[0]].pulses, own[-1]
 
         main = max(members.values(), key=weight)
-        found = set(main)
         is_rate_test = len(main) < sum(map(len, members.values())) / 2
+        latest = max(members.values(), key=lambda own: own[-1])
+        if not is_rate_test and self._is_formation(main, latest):
+            main = latest
+        found = set(main)
         for own in members.values():
             may_be_check_ups = _probes(self.conditions[own[0]], self.conditions[main[0]])
             is_large = len(own) >= max(STRETCH, LARGE_SHARE * (len(self.groups) - len(without)))
@@ -90,6 +93,14 @@ class Roles:
                 if last - first < STRETCH_WITHIN and not is_split:
                     found.update(own[start : start + STRETCH])
         return sorted(found)
+
+    def _is_formation(self, own: Sequence[int], following: Sequence[int]) -> bool:
+        """Whether a few slow cycles opened a young test, which has now gone on to faster ones."""
+        first, later = self.conditions[own[0]], self.conditions[following[0]]
+        if own[-1] >= min(STRETCH - 1, following[0]) or len(following) < 2 or later.pulses:
+            return False
+        rates = (first.charge_a, later.charge_a), (first.discharge_a, later.discharge_a)
+        return any(slow and fast and slow <= SLOW * fast for slow, fast in rates)
 
     @cached_property
     def check_ups(self) -> list[CheckUp]:

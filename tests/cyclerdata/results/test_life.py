@@ -84,6 +84,9 @@ def read(tmp_path):
     [
         ([REGULAR] * 6, "rrrrrr"),
         ([FORMATION] * 3 + [REGULAR] * 5, "iiirrrrr"),
+        ([FORMATION] * 3 + [REGULAR] * 2, "iiirr"),
+        ([FORMATION] * 5 + [REGULAR] * 3, "iiiiirrr"),
+        ([REGULAR] * 3 + [UNHELD] * 2, "rrrii"),
         ([REGULAR] * 3 + [UNHELD, REGULAR, REGULAR, UNHELD, UNHELD] + [REGULAR] * 3, "rrrirriirrr"),
         ([REGULAR] * 3 + [SHALLOW] + [REGULAR] * 3 + [SHALLOW, REGULAR], "rrrirrrir"),
         ([REGULAR] * 3 + [FAST] + [REGULAR] * 3 + [FAST, REGULAR], "rrrirrrir"),

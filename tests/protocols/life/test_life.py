@@ -14,7 +14,17 @@ from protocols.life.models import LifeCycle
 from tests.cast import as_file, body_of
 from tests.cycler_files import START
 from tests.cyclerdata import campaign
-from tests.cyclerdata.lives import FAST, PULSED, REGULAR, SLOW, UNHELD, capacity_ah, fading, life_of
+from tests.cyclerdata.lives import (
+    FAST,
+    FORMATION,
+    PULSED,
+    REGULAR,
+    SLOW,
+    UNHELD,
+    capacity_ah,
+    fading,
+    life_of,
+)
 from tests.protocols.programme import RESISTANCE_OHM
 from tests.samples import sample
 
@@ -46,6 +56,48 @@ def test_a_cell_with_no_data_says_why_it_has_no_values(plan, cast):
     )
     assert all(life[name] is None and life["reasons"][name] for name in names)
     assert "Upload a cycler file" in plan.page(f"/cells/{cast.cell.pk}/cycles/")
+
+
+def doubts(plan, cell):
+    """On its page, in Explore and over REST."""
+    texts = (
+        plan.page(f"/cells/{cell.pk}/"),
+        " ".join(plan.get("explore/", cell=cell.pk)["warnings"]),
+        plan.get(f"cells/{cell.pk}/life/")["provenance"]["soh_percent"]["remark"],
+    )
+    (found,) = {
+        tuple(words for words in ("be formation", "first files may") if words in text) for text in texts
+    }
+    return list(found)
+
+
+def test_formation_is_in_doubt_until_the_cycling_has_begun_and_is_then_set_aside(plan, cast):
+    upload(plan, cast.cell, [FORMATION] * 3)
+    assert doubts(plan, cast.cell) == ["be formation"]
+    upload(plan, cast.cell, [REGULAR] * 2, first=3, day=4)
+    assert (doubts(plan, cast.cell), letters(plan, cast.cell)) == ([], "iiirr")
+    first_ah = plan.get(f"cells/{cast.cell.pk}/life/")["first_capacity_ah"]
+    assert first_ah == pytest.approx(capacity_ah(fading(3), 1), rel=0.002)
+
+
+def test_the_soh_is_in_doubt_while_the_first_file_is_voided(plan, cast, work):
+    first = upload(plan, cast.cell, [REGULAR] * 3)
+    upload(plan, cast.cell, [REGULAR] * 3, first=3, day=4)
+    assert doubts(plan, cast.cell) == []
+    plan.post(f"data-files/{first.files.get().pk}/void/", reason="By mistake.")
+    work()
+    assert doubts(plan, cast.cell) == ["first files may"]
+    upload(plan, cast.cell, [REGULAR] * 3)
+    assert doubts(plan, cast.cell) == []
+
+
+@pytest.mark.parametrize(("reported_ah", "left"), [(1.55, []), (2.0, ["first files may"])])
+def test_a_low_first_capacity_is_in_doubt_unless_a_report_agrees(plan, cast, work, reported_ah, left):
+    upload(plan, cast.cell, [REGULAR] * 6, full_ah=lambda cycle: 1.7 - 0.004 * cycle)
+    assert doubts(plan, cast.cell) == ["first files may"]
+    plan.post("rpts/", cell=cast.cell.pk, week=0, capacity_ah=reported_ah, performed_at="2020-01-01T00:00Z")
+    work()
+    assert doubts(plan, cast.cell) == left
 
 
 def test_files_in_any_order_give_one_life_and_a_voided_one_leaves_it(plan, cast, work):
