@@ -50,9 +50,18 @@ class CampaignRuleSerializer(serializers.Serializer[Any]):
     description = serializers.CharField(source="label")
 
 
+class CampaignGroupingSerializer(serializers.Serializer[Any]):
+    rule = serializers.CharField(source="rule.key")
+    cell_count = serializers.IntegerField()
+    examples = serializers.CharField()
+
+
 class CampaignPreviewSerializer(serializers.Serializer[Any]):
     rule = serializers.CharField(source="rule.key")
     rules = CampaignRuleSerializer(many=True)
+    groupings = CampaignGroupingSerializer(
+        many=True, help_text="Where the names can be read in several ways, each of those. Otherwise empty."
+    )
     cells = CampaignRowSerializer(many=True, source="rows")
     left_out = serializers.ListField(
         child=serializers.CharField(), help_text="Files that are no cycler data."
@@ -67,6 +76,11 @@ class CampaignConfirmationSerializer(StrictSerializer):
         help_text="{path: any ID of the cell}, where the rule is wrong. An empty ID leaves a file out.",
     )
     cell_type = VisibleRelation(queryset=CellType.objects.all(), required=False, help_text="Of new cells.")
+    cell_types = serializers.DictField(
+        child=VisibleRelation(queryset=CellType.objects.all()),
+        required=False,
+        help_text="{serial: cell type}, for new cells that are not of `cell_type`.",
+    )
     past = serializers.BooleanField(default=True, help_text="New cells get no reminder to inspect them.")
 
 
@@ -109,6 +123,13 @@ class CampaignViewSet(Creatable, RecordViewSet):
         campaign, given = self.changeable(), self.given(CampaignConfirmationSerializer)
         choices = self._preview(campaign, given.pop("rule", "")).choices
         choices |= {path: operations.Choice(cell) for path, cell in given.pop("cells", {}).items()}
+        types = {serial.strip().casefold(): kind for serial, kind in given.pop("cell_types", {}).items()}
+        if unknown := set(types) - {one.cell.strip().casefold() for one in choices.values()}:
+            raise serializers.ValidationError({"cell_types": f"No file goes to a cell “{min(unknown)}”."})
+        choices = {
+            path: one._replace(cell_type=types.get(one.cell.strip().casefold()))
+            for path, one in choices.items()
+        }
         campaign = operations.confirm_campaign(self.user, campaign, choices, **given)
         return self.answer(campaign, status.HTTP_202_ACCEPTED)
 

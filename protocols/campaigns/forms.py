@@ -1,3 +1,5 @@
+from copy import deepcopy
+from itertools import product
 from typing import Any
 
 from django import forms
@@ -12,6 +14,8 @@ from protocols.campaigns.operations import MOST_CELLS, Choice, existing_cell
 from protocols.campaigns.preview import Preview, Row
 
 NEW_TYPE = ("code", "nominal_capacity_ah", "voltage_min_v", "voltage_max_v")
+# By the prefix of their fields.
+FURTHER_TYPES = {"second_": "Second new type", "third_": "Third new type", "fourth_": "Fourth new type"}
 
 
 class FirstProjectForm(PageForm):
@@ -51,7 +55,7 @@ class ConfirmForm(PageForm):
         label="They were tested before, so ask for no inspection", required=False, initial=True
     )
 
-    mixed_sizes = ""  # a warning
+    mixed_types = ""  # a warning
 
     def __init__(self, *args: Any, preview: Preview, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -61,7 +65,18 @@ class ConfirmForm(PageForm):
         self.initial.update(
             {"rule": preview.rule.key, "shown": preview.digest, "code": preview.campaign.name[:40]}
         )
+        for prefix, name in product(FURTHER_TYPES, NEW_TYPE):
+            self.fields[prefix + name] = deepcopy(self.fields[name])
+        known = preview.campaign.project.cell_types.filter(base_type=None)
+        self.known_types = {str(one.pk): one for one in known}
+        types = [
+            ("", "As given below"),
+            *((key, str(one)) for key, one in self.known_types.items()),
+            *FURTHER_TYPES.items(),
+        ]
         for index, row in enumerate(self.shown_rows):
+            kind = self.fields[f"type_{index}"] = forms.ChoiceField(choices=types, required=False)
+            kind.widget.attrs["aria-label"] = f"Type for {row.files[0].name}"
             for name, label, initial in (("cell", "Cell", row.label), ("lot", "Group", row.lot)):
                 field = self.fields[f"{name}_{index}"] = forms.CharField(
                     max_length=100, required=False, initial=initial
@@ -79,17 +94,22 @@ class ConfirmForm(PageForm):
             self.fields[
                 "nominal_capacity_ah"
             ].help_text = f"From the data sheet. {sample.name} gives {found}."
-            if other := preview.much_smaller:
-                least = quantity(other.capacity_ah, "Ah", 3)
-                self.mixed_sizes = (
-                    f"{sample.name} gives {found}, but {other.name} only {least}. "
-                    "All new cells get one type. If they differ, import one type at a time."
+            if other := preview.other_kind:
+                self.mixed_types = (
+                    f"{sample}, but {other}. If the cells differ, choose each one's type above."
                 )
             self.fields["voltage_max_v"].help_text = "Both voltages are that file's; check them."
 
-    def rows(self) -> list[tuple[Row, forms.BoundField, forms.BoundField]]:
+    def rows(self) -> list[tuple[Row, forms.BoundField, forms.BoundField, forms.BoundField]]:
         return [
-            (row, self[f"cell_{index}"], self[f"lot_{index}"]) for index, row in enumerate(self.shown_rows)
+            (row, self[f"cell_{index}"], self[f"lot_{index}"], self[f"type_{index}"])
+            for index, row in enumerate(self.shown_rows)
+        ]
+
+    def further_types(self) -> list[tuple[str, str, list[forms.BoundField]]]:
+        return [
+            (prefix, label, [self[prefix + name] for name in NEW_TYPE])
+            for prefix, label in FURTHER_TYPES.items()
         ]
 
     def type_fields(self) -> list[forms.BoundField]:
@@ -106,18 +126,24 @@ class ConfirmForm(PageForm):
             raise ValidationError(
                 f"This gives more than {MOST_CELLS} cells. Choose another rule, or drop less."
             )
-        choices = {
-            one.path: Choice(given.get(f"cell_{index}", ""), given.get(f"lot_{index}", ""))
-            for index, row in enumerate(self.shown_rows)
-            for one in row.files
-        }
-        labels = {choice.cell for choice in choices.values()} - {""}
-        known = {row.label for row in self.shown_rows if row.cell}
-        if not given.get("cell_type") and any(
-            not existing_cell(self.preview.campaign.project, label) for label in labels - known
-        ):
-            for name in NEW_TYPE:
-                if given.get(name) in (None, "") and name not in self.errors:
-                    self.add_error(name, "A new cell type needs this.")
-        cell_type = given.get("cell_type") or {name: given.get(name) for name in NEW_TYPE}
-        return {"choices": choices, "cell_type": cell_type, "past": given.get("past", False)}
+        choices = {}
+        for index, row in enumerate(self.shown_rows):
+            label = given.get(f"cell_{index}", "")
+            is_new = label and not (
+                row.cell if label == row.label else existing_cell(self.preview.campaign.project, label)
+            )
+            kind = self._type_of(given.get(f"type_{index}", "")) if is_new else None
+            choices |= dict.fromkeys(
+                (one.path for one in row.files), Choice(label, given.get(f"lot_{index}", ""), kind)
+            )
+        return {"choices": choices, "past": given.get("past", False)}
+
+    def _type_of(self, chosen: str) -> CellType | dict[str, Any]:
+        """`chosen` is the ID of a type, or the prefix of the fields of a new one."""
+        if known := (self.known_types.get(chosen) if chosen else self.cleaned_data.get("cell_type")):
+            return known
+        values = {name: self.cleaned_data.get(chosen + name) for name in NEW_TYPE}
+        for name, value in values.items():
+            if value in (None, "") and chosen + name not in self.errors:
+                self.add_error(chosen + name, "A new cell type needs this.")
+        return values

@@ -17,7 +17,7 @@ from cells.operations.locking import changing_cells
 from cells.operations.types import define_cell_type
 from cyclerdata.analysis import read_header
 from cyclerdata.errors import ReadError
-from cyclerdata.unpacking import unpack
+from cyclerdata.unpacking import Member, unpack
 from cyclerdata.workspace import open_workspace
 from lims.accounts.models import User
 from lims.files.operations import on_disk, store
@@ -40,6 +40,7 @@ class Choice(NamedTuple):
 
     cell: str  # any ID of a cell of the project, or the serial of a new one
     lot: str = ""  # of a new cell
+    cell_type: CellType | Mapping[str, Any] | None = None  # of a new cell, if not that of the others
 
 
 def begin_campaign(user: User, project: Project, name: str = "", lab: Lab | None = None) -> Campaign:
@@ -89,8 +90,7 @@ def _add_members(campaign: Campaign, file: File[Any], path: str) -> list[Campaig
             raise ValidationError({"file": f"“{path}”: {error}"}) from error
         if not members[0].name:  # it is no zip of files, whatever its name
             return [_keep(campaign, path, file)]
-        folder, added = str(PurePosixPath(path).with_suffix("")), []
-        names = [_clean(f"{folder}/{member.name.removesuffix('.gz')}") for member in members]
+        names, added = [_clean(_path_of(member, path)) for member in members], []
         for member, name in zip(members, names, strict=True):
             if names.count(name) > 1:
                 raise ValidationError(
@@ -99,6 +99,16 @@ def _add_members(campaign: Campaign, file: File[Any], path: str) -> list[Campaig
             with member.path.open("rb") as content:
                 added.append(_keep(campaign, name, None if _NO_DATA.search(name) else content))
     return added
+
+
+def _path_of(member: Member, archive: str) -> str:
+    """Each zip counts as a folder, unless it holds a folder of its own name."""
+    path = member.name.removesuffix(".gz")
+    is_nested = member.entry.lower().endswith(".zip")
+    for packed in (member.entry, archive) if is_nested else (archive,):
+        folder = PurePosixPath(packed).with_suffix("")
+        path = f"{folder.parent if path.startswith(f'{folder.name}/') else folder}/{path}"
+    return path
 
 
 def read_barcodes(files: Iterable[CampaignFile]) -> None:
@@ -119,8 +129,8 @@ def confirm_campaign(
 ) -> Campaign:
     """Makes the new cells and queues every import, or does nothing.
 
-    `choices` are by path, and a file that has none is left out. `cell_type` is that of new cells, or
-    the values of a new type. `past` cells raise no duties.
+    `choices` are by path, and a file that has none is left out. `cell_type` is that of the new cells
+    whose choice names none, or the values of a new type. `past` cells raise no duties.
     """
     with changing_cells(user, campaign.project_id):
         (campaign := locked(campaign)).authorise_change(user)
@@ -158,17 +168,26 @@ def _cells_for(
     wanted = {choice.cell.strip().casefold(): choice for choice in reversed(choices)}
     if len(wanted) > MOST_CELLS:
         raise ValidationError({"cells": f"A folder can have at most {MOST_CELLS} cells; drop it in parts."})
-    cells = {}
+    cells, new_types = {}, dict[str, CellType]()
     for key, choice in sorted(wanted.items()):
         if cell := existing_cell(campaign.project, choice.cell):
             cell.authorise_change(user)
             refuse_void(cell)
-        elif cell_type is None:
+        elif (kind := choice.cell_type or cell_type) is None:
             raise ValidationError({"cell_type": f"{choice.cell} is a new cell, so it needs a cell type."})
         else:
-            if not isinstance(cell_type, CellType):
-                cell_type = define_cell_type(user, project=campaign.project, **cell_type)
-            values = {"serial": choice.cell.strip(), "lot": choice.lot.strip(), "cell_type": cell_type}
+            if not isinstance(kind, CellType):
+                if repr(kind) not in new_types:
+                    new_types[repr(kind)] = _new_type(user, campaign.project, kind)
+                kind = new_types[repr(kind)]
+            values = {"serial": choice.cell.strip(), "lot": choice.lot.strip(), "cell_type": kind}
             cell = register_cell(user, campaign.project, campaign.lab, past=past, **values)
         cells[key] = cell
     return cells
+
+
+def _new_type(user: User, project: Project, values: Mapping[str, Any]) -> CellType:
+    try:
+        return define_cell_type(user, project=project, **values)
+    except ValidationError as error:  # there may be several new types
+        raise ValidationError(f"The new type “{values.get('code')}”: {' '.join(error.messages)}") from error

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,9 +18,10 @@ from cyclerdata.results import TimeSeriesAnalysis
 from lims.accounts.models import User
 from lims.files.models import StoredFile
 from lims.files.operations import on_disk
+from lims.numbers import quantity
 from protocols.campaigns.models import Campaign, CampaignFile
 from protocols.campaigns.operations import Choice, existing_cell, read_barcodes
-from protocols.campaigns.sorting import Entry, Guess, Rule, of_different_cells, rules_for
+from protocols.campaigns.sorting import Entry, Guess, Rule, of_different_cells, rivals_among, rules_for
 from protocols.runs.models import DataFile
 
 # A header is read without being asked for only where that is quick.
@@ -29,6 +31,8 @@ SAMPLE_BYTES = 10 * 2**20
 QUICK_BYTES = 2**19
 SAMPLES_TRIED = 6
 NOTE_BYTES = 4096
+OTHER_CHEMISTRY_V = 0.3  # between the highest voltages of two files
+MOST_EXAMPLES = 3
 _RECORD = re.compile(rb"\d[\t;, ]+\"?[-+]?\.?\d.*[\t;, ]\"?[-+]?\.?\d")  # three numbers in a line
 
 
@@ -44,6 +48,27 @@ class Row:
 
 
 @dataclass(frozen=True)
+class Grouping:
+    """What a rule makes of the files."""
+
+    rule: Rule
+    sizes: Counter[str]  # the number of files, by cell
+
+    @property
+    def cell_count(self) -> int:
+        return len(self.sizes)
+
+    @property
+    def examples(self) -> str:
+        cells = sorted(self.sizes, key=in_natural_order)
+        shown = ", ".join(
+            f"{cell} ({self.sizes[cell]} files)" if self.sizes[cell] > 1 else cell
+            for cell in cells[:MOST_EXAMPLES]
+        )
+        return shown + (f" and {len(cells) - MOST_EXAMPLES} more" if len(cells) > MOST_EXAMPLES else "")
+
+
+@dataclass(frozen=True)
 class Sample:
     """What one file shows of its cell."""
 
@@ -51,6 +76,13 @@ class Sample:
     capacity_ah: float
     voltage_min_v: float
     voltage_max_v: float
+
+    def __str__(self) -> str:
+        return f"{self.name} gives {quantity(self.capacity_ah, 'Ah', 3)} up to {self.voltage_max_v:g} V"
+
+    def is_unlike(self, fullest: "Sample") -> bool:
+        is_far_smaller = self.capacity_ah < fullest.capacity_ah / 10  # a worn cell keeps more
+        return is_far_smaller or abs(self.voltage_max_v - fullest.voltage_max_v) > OTHER_CHEMISTRY_V
 
 
 def _is_note(stored: StoredFile) -> bool:
@@ -83,6 +115,14 @@ class Preview:
         return {*own, *(label for ids in cells.values_list("serial", "manufacturer_id") for label in ids)} - {
             ""
         }
+
+    @cached_property
+    def groupings(self) -> list[Grouping]:
+        """Those between which only a person can decide. Empty where the names leave no doubt."""
+        return [
+            Grouping(rule, Counter(one.cell for one in rule.sort(self.entries).values() if one.cell))
+            for rule in rivals_among(self.rules, self.entries)
+        ]
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -133,10 +173,9 @@ class Preview:
         return max(self._samples, key=lambda one: one.capacity_ah, default=None)
 
     @property
-    def much_smaller(self) -> Sample | None:
+    def other_kind(self) -> Sample | None:
         """One that is hardly of the same cell type as `sample`."""
-        least = min(self._samples, key=lambda one: one.capacity_ah, default=None)
-        return least if least and self.sample and least.capacity_ah < self.sample.capacity_ah / 10 else None
+        return next((one for one in self._samples if self.sample and one.is_unlike(self.sample)), None)
 
     @cached_property
     def _samples(self) -> list[Sample]:

@@ -15,14 +15,20 @@ _SEPARATOR = r"[\s_.-]"
 _WORDS = (
     f"rpt|check{_SEPARATOR}?ups?|week|wk|day|month|cycl(?:e|es|ing)|cyc|part|formation|eis|hppc|ocv|gitt|"
     "age?ing|calendar|capacity|pulses?|channel|ch|data|raw|exports?|files|results|initial|final|bol|eol|"
-    "impedance|characteri[sz]ation|timeseries|arbin|basytec|biologic|bitrode|digatron|gamry|maccor|neware"
+    "impedance|characteri[sz]ation|timeseries|arbin|basytec|biologic|bitrode|digatron|gamry|maccor|neware|"
+    "cont(?:inued)?|restart(?:ed)?|resumed?"
 )
 _OCCASION = rf"(?:{_WORDS})(?:{_SEPARATOR}?\d+)?"
 _YEAR_FIRST = rf"(?:19|20)\d\d{_SEPARATOR}?[01]\d{_SEPARATOR}?[0-3]\d(?:(?:T|{_SEPARATOR})\d[\d_.-]*)?"
 _YEAR_LAST = rf"[0-3]?\d{_SEPARATOR}[0-3]?\d{_SEPARATOR}(?:\d\d){{1,2}}"
 _DATE = f"(?:{_YEAR_FIRST}|{_YEAR_LAST})"
+_MONTH_NAME = (
+    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|"
+    "oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
+)
+_MONTH = rf"(?:\d{{1,4}}{_SEPARATOR}?)?(?:{_MONTH_NAME})(?:{_SEPARATOR}?20\d\d)?|20\d\d{_SEPARATOR}[01]\d"
 _TEMPERATURE = rf"-?\d+{_SEPARATOR}?(?:°|deg)?c"
-_NO_CELL = re.compile(rf"(?i)(?:(?>{_OCCASION}|{_DATE}|{_TEMPERATURE}){_SEPARATOR}*+){{1,6}}")
+_NO_CELL = re.compile(rf"(?i)(?:(?>{_OCCASION}|{_DATE}|{_MONTH}|{_TEMPERATURE}){_SEPARATOR}*+){{1,6}}")
 _GROUP = re.compile(rf"(?i)(?:batch|lot|group)(?:{_SEPARATOR}?\w{{1,3}})?")
 _FROM_OCCASION = re.compile(rf"(?i){_SEPARATOR}+{_OCCASION}(?:{_SEPARATOR}.*)?$")
 _AT_THE_END = re.compile(rf"(?i)(?:{_SEPARATOR}+{_DATE})?(?:\s*\(\d+\))?$")
@@ -30,6 +36,7 @@ _OF_EC_LAB = re.compile(r"(?:_\d\d_[A-Za-z]{2,6})?_C[A-Z]?\d{1,2}$")  # techniqu
 _OF_NEWARE = re.compile(r"(?i)^(.+(?:-\d+){2})-\d+\.ndax?$")  # device, unit and channel; then the test
 _NUMBERED_CELL = re.compile(rf"(?i)(?<![a-z])(?:cell|battery|sample){_SEPARATOR}?0*(\d+)")
 _CHANNEL = re.compile(rf"(?i)(?<![a-z])(?:channel|chan|ch){_SEPARATOR}?\d+|\.\d{{3}}$")
+_LAST_WORD = re.compile(rf"(?<=[^\s_.-]){_SEPARATOR}+[^\s_.-]+$")
 _AT_THE_START = re.compile(rf"(?i)^(?:(?:{_OCCASION}|{_DATE}){_SEPARATOR}+){{1,3}}")
 
 
@@ -76,6 +83,10 @@ def rules_for(entries: Sequence[Entry], known: Collection[str] = ()) -> list[Rul
     name = Rule(
         "name", "File name, without dates and words such as RPT or week", _in_groups(entries, _by_name)
     )
+    shorter = Rule(
+        "shorter", "File name, also without its last word or number", _in_groups(entries, _by_shorter_name)
+    )
+    anywhere = Rule("anywhere", "File name, whichever folder the file is in", _by_name)
     whole = Rule("file", "Whole file name: one cell for each file", _in_groups(entries, _by_whole_name))
     barcode = Rule("barcode", "Barcode in the file's header", lambda entry: Guess(entry.barcode))
     words = [
@@ -90,20 +101,65 @@ def rules_for(entries: Sequence[Entry], known: Collection[str] = ()) -> list[Rul
     existing = [
         Rule("known", "ID of a cell of the project, anywhere in the path", partial(_by_known_id, by_id))
     ]
-    rules = [*(existing if by_id else ()), *folders, barcode, name, whole, *words]
+    rules = [*(existing if by_id else ()), *folders, barcode, name, whole, shorter, anywhere, *words]
     return sorted(rules, key=lambda rule: _doubt(rule, entries))
 
 
-def _doubt(rule: Rule, entries: Sequence[Entry]) -> tuple[bool, ...]:
+def rivals_among(rules: Sequence[Rule], entries: Sequence[Entry]) -> list[Rule]:
+    """The likeliest rule and those that group the files otherwise, but as plausibly. Empty if there are none.
+
+    No name tells whether A1_001 and A1_002 are two cells or two files of one.
+    """
+    likeliest, by_key = rules[0], {rule.key: rule for rule in rules}
+    groups = _groups_by(likeliest, entries)
+    depth = max((len(entry.folders) for entry in entries), default=0)
+    is_by_folder = likeliest.key.startswith("folder")
+    if is_by_folder and groups != _groups_by(by_key["name"], entries):
+        keys = ["anywhere", "name"]
+    elif is_by_folder or likeliest.key in ("known", "barcode"):
+        keys = []
+    else:
+        keys = ["anywhere"]
+        is_each_alone = len(groups) == len(entries)
+        if is_each_alone:
+            keys.append("shorter")
+        if is_each_alone and "words-1" in by_key and len(_groups_by(by_key["words-1"], entries)) > 1:
+            keys.append("words-1")
+        # Names without a number may as well say what was done to the folder's cell.
+        if is_each_alone or not all(re.search(r"\d", cell) for cell in _files_by_cell(likeliest, entries)):
+            keys.append(f"folder-{depth}")
+    found = {groups: likeliest}
+    for rule in (by_key[key] for key in keys if key in by_key):
+        if _is_plausible(rule, entries):
+            found.setdefault(_groups_by(rule, entries), rule)
+    return list(found.values()) if len(found) > 1 else []
+
+
+def _groups_by(rule: Rule, entries: Sequence[Entry]) -> frozenset[frozenset[Entry]]:
+    return frozenset(map(frozenset, _files_by_cell(rule, entries).values()))
+
+
+def _files_by_cell(rule: Rule, entries: Sequence[Entry]) -> dict[str, list[Entry]]:
     guesses, together = rule.sort(entries), defaultdict(list)
     for entry in entries:
         together[guesses[entry.path].cell].append(entry)
-    cells = [guess.cell for guess in guesses.values()]
-    names = set(cells) - {""}
+    return together
+
+
+def _is_plausible(rule: Rule, entries: Sequence[Entry]) -> bool:
+    return all(
+        cell and not (_NO_CELL.fullmatch(cell) or of_different_cells(own))
+        for cell, own in _files_by_cell(rule, entries).items()
+    )
+
+
+def _doubt(rule: Rule, entries: Sequence[Entry]) -> tuple[bool, ...]:
+    together = _files_by_cell(rule, entries)
+    names = set(together) - {""}
     return (
-        cells.count("") > len(cells) / 10,
+        len(together.get("", ())) > len(entries) / 10,
         rule.key not in ("known", "barcode") and any(map(of_different_cells, together.values())),
-        rule.key.startswith("words"),
+        rule.key.startswith(("words", "shorter", "anywhere")),
         rule.key == "file",
         rule.key != "known" and any(_NO_CELL.fullmatch(name) for name in names),
         rule.key.startswith("folder") and any(_GROUP.fullmatch(name) for name in names),
@@ -187,6 +243,10 @@ def _by_name(entry: Entry) -> Guess:
     if (numbered := _NUMBERED_CELL.search(whole)) and numbered.start() >= len(name):
         name = f"{name}_{numbered[0]}"
     return Guess(name)
+
+
+def _by_shorter_name(entry: Entry) -> Guess:
+    return Guess(_LAST_WORD.sub("", _by_name(entry).cell))
 
 
 def _by_whole_name(entry: Entry) -> Guess:

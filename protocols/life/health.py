@@ -96,7 +96,7 @@ def _late_beginning(cell: Cell, are_full: bool) -> str:
     is_rated = are_full and any(one.comparable and _allows_nominal(one, cell) for one in cycles)
     if is_rated and most_ah < NEARLY_NOMINAL * cell.nominal_capacity_ah:
         found, nominal = quantity(most_ah, "Ah", 3), quantity(cell.nominal_capacity_ah, "Ah", 3)
-        signs.append(f"its first cycles give at most {found}, of a nominal {nominal}")
+        signs.append(f"the first cycles give at most {found}, of a nominal {nominal}")
     when_new = cell.rpts.counting().filter(origin=Rpt.Origin.REPORTED, week=0)
     if not signs or when_new.filter(capacity_ah__lte=most_ah / SAME_CAPACITY).exists():
         return ""

@@ -42,7 +42,8 @@ class FormPage(RecordView, FormView[Any]):
 
     def finish(self, record: Any, message: str = "", *, warning: str = "") -> HttpResponse:
         """`warning` is what the record's page would show, for a user who goes straight on to the next."""
-        messages.success(self.request, message or f"{capfirst(record._meta.verbose_name)} “{record}” saved.")
+        kind = str(record._meta.verbose_name).removeprefix("saved ")
+        messages.success(self.request, message or f"{capfirst(kind)} “{record}” saved.")
         if "again" not in self.request.POST:
             return redirect(record)
         if warning:

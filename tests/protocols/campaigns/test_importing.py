@@ -137,3 +137,44 @@ def test_notes_and_empty_files_become_no_cells(plan):
     plan.post(f"{path}files/", file=as_file(zipped(files), "study.zip"))
     rows = plan.get(f"{path}preview/")["cells"]
     assert [(row["serial"], len(row["files"])) for row in rows] == [("A1", 1), ("A2", 1), ("", 2)]
+
+
+def test_the_page_offers_both_groupings_and_gives_each_cell_its_own_type(cast):
+    client = logged_in(cast.manager)
+    names = ("A1_001.csv", "A1_002.csv", "B1_001.csv", "B2_001.csv", "C1_001.csv", "D1_001.csv")
+    files = [as_file(cycling(number), name) for number, name in enumerate(names)]
+    address = client.post("/campaigns/add/", {"project": cast.project.pk, "uploads": files}).url
+    page = client.get(address).text
+    assert all(words in page for words in ("6 cells", "5 cells", "A1 (2 files)", 'href="?rule=shorter"'))
+
+    form = client.get(address, {"rule": "shorter"}).context["form"]
+    typed = {field.name: field.value() for field in form if field.value() is not None}
+    typed |= {"cell_type": "", "code": "NMC", "nominal_capacity_ah": "2"}
+    typed |= {"type_1": "second_", "type_2": "second_", "type_3": cast.cell_type.pk, "second_code": "LFP"}
+    assert set(client.post(address, typed).context["form"].errors) == {
+        f"second_{name}" for name in ("nominal_capacity_ah", "voltage_min_v", "voltage_max_v")
+    }
+    typed |= {"second_nominal_capacity_ah": "1,1", "second_voltage_min_v": "4", "second_voltage_max_v": "3.6"}
+    assert "The new type “LFP”" in client.post(address, typed).text
+    assert client.post(address, typed | {"second_voltage_min_v": "2"}).status_code == 302
+    types = {cell.serial: cell.cell_type.code for cell in Campaign.objects.get().cells}
+    assert types == {"A1": "NMC", "B1": "LFP", "B2": "LFP", "C1": cast.cell_type.code, "D1": "NMC"}
+
+
+def test_zips_in_a_zip_are_folders_and_their_cells_can_differ_in_type(plan, cast):
+    path = f"campaigns/{plan.post('campaigns/', project=plan.project.pk)['id']}/"
+    inner = {"A1.zip": zipped({"data.csv": cycling(0)}), "A2.zip": zipped({"A2/data.csv": cycling(1)})}
+    plan.post(f"{path}files/", file=as_file(zipped(inner), "study.zip"))
+    rows = plan.get(f"{path}preview/")["cells"]
+    assert [(row["serial"], row["files"]) for row in rows] == [
+        ("A1", ["study/A1/data.csv"]),
+        ("A2", ["study/A2/data.csv"]),
+    ]
+    ratings = {"nominal_capacity_ah": 1.1, "voltage_min_v": 2, "voltage_max_v": 3.6}
+    other = plan.post("cell-types/", project=plan.project.pk, code="LFP", **ratings)["id"]
+    assert "No file goes to" in plan.refusal(f"{path}confirm/", cell_types={"A3": other})
+    plan.post(f"{path}confirm/", cell_type=cast.cell_type.pk, cell_types={"a2": other})
+    assert dict(Campaign.objects.get().cells.values_list("serial", "cell_type")) == {
+        "A1": cast.cell_type.pk,
+        "A2": other,
+    }

@@ -1,7 +1,7 @@
 import pytest
 
 from lims.cli import main
-from protocols.campaigns.sorting import Entry, rules_for
+from protocols.campaigns.sorting import Entry, rivals_among, rules_for
 
 CASES = {
     "a folder for each cell": {"c/A1/x.csv": "A1", "c/A1/y.csv": "A1", "c/A2/x.csv": "A2"},
@@ -53,6 +53,8 @@ CASES = {
     },
     "one file name in two groups": {"c/25C/cell1.csv": "25C-cell1", "c/45C/cell1.csv": "45C-cell1"},
     "folders of batches": {"c/Batch1/A01.csv": "A01", "c/Batch1/A02.csv": "A02", "c/Batch2/B01.csv": "B01"},
+    "folders of months": {"c/March/A1.csv": "A1", "c/01Apr2026/A1.csv": "A1", "c/2026-05/A2.csv": "A2"},
+    "a test that went on": {"c/A1.csv": "A1", "c/A1_cont.csv": "A1", "c/A2_restart2.csv": "A2"},
     "a stray file": {f"c/A{n % 2}/{n}.csv": f"A{n % 2}" for n in range(10)} | {"c/notes.txt": ""},
 }
 
@@ -64,6 +66,32 @@ def cells_of(entries, known=()):
 @pytest.mark.parametrize("case", CASES)
 def test_the_likeliest_rule_finds_the_cells(case):
     assert cells_of([Entry(path) for path in CASES[case]]) == CASES[case]
+
+
+@pytest.mark.parametrize(
+    ("paths", "ways"),
+    [
+        ("A1_001.csv A1_002.csv A2_001.csv", ["A1_001 A1_002 A2_001", "A1 A1 A2"]),
+        ("c/2026-03-01/A1_1.csv c/2026-04-01/A1_2.csv", ["A1_1 A1_2", "A1 A1"]),
+        ("A1-0-100.csv A1-101-200.csv A2-0-100.csv", ["A1-0-100 A1-101-200 A2-0-100", "A1 A1 A2"]),
+        ("A1/life_part1.csv A1/life_part2.csv A1/rate.csv", ["life life rate", "A1 A1 A1"]),
+        ("A1/001.csv A1/002.csv", ["001 002", "A1 A1"]),
+        ("LG/LG_01.csv LG/LG_02.csv", ["LG LG", "LG_01 LG_02"]),
+        (
+            "c/260301/A1.csv c/260401/A1.csv c/260401/A2.csv",
+            ["260301 260401 260401", "A1 A1 A2", "260301-A1 260401-A1 260401-A2"],
+        ),
+        ("c/K2_35/K2_35_1_10_11.xlsx c/K2_35/K2_35_9_7_10.xlsx c/K2_36/K2_36_9_7_10.xlsx", []),
+        ("c/A1/week_0.csv c/A1/week_8.csv c/A2/week_0.csv", []),
+        ("c/B-01_RPT1.txt c/B-01_RPT2.txt c/B-02_RPT1.txt", []),
+        ("data/cell_1.csv data/cell_2.csv", []),
+        ("", []),
+    ],
+)
+def test_names_that_can_be_read_in_several_ways_give_each_way(paths, ways):
+    entries = [Entry(path) for path in paths.split()]
+    rivals = rivals_among(rules_for(entries), entries)
+    assert [" ".join(guess.cell for guess in rule.sort(entries).values()) for rule in rivals] == ways
 
 
 def test_barcodes_decide_where_names_say_nothing():
