@@ -1,4 +1,4 @@
-"""Specifications for a delivery and for a study, with a certificate and the durability parameters."""
+"""Some specifications, with a certificate and the durability parameters."""
 
 from demo.lab import DemoLab
 from reports.models import Report
@@ -14,6 +14,10 @@ IN_LIFE = [
     {"quantity": "capacity_ah", "minimum": 1.9, "c_rate": 1, "temperature_c": 25},
     {"quantity": "retention_percent", "minimum": 86, "after_cycles": 50},
 ]
+WITH_SENSORS = [
+    {"quantity": "resistance_ohm", "maximum": 0.03, "time_s": 10, "soc_percent": 50, "sample": 2},
+    {"quantity": "soh_percent", "minimum": 90, "sample": 2},
+]
 
 
 def write(lab: DemoLab) -> None:
@@ -22,5 +26,6 @@ def write(lab: DemoLab) -> None:
     note = "Adds the capacity of a sample, and a guard band."
     version = revise_specification(lab.manager, delivery, ON_ARRIVAL, note, decision_rule="guard_band")
     write_specification(lab.manager, types["P-2AH"], "Cycle life", IN_LIFE)
+    write_specification(lab.manager, types["SENSOR-5AH"], "Cells with sensors", WITH_SENSORS)
     request_report(lab.technician, kind=Report.Kind.CERTIFICATE, specification_version=version, lot="B2401")
     request_report(lab.technician, kind=Report.Kind.DURABILITY, cell_type=types["SENSOR-5AH"])

@@ -8,3 +8,4 @@ class PipelineConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("pipeline.changes")
+        import_module("pipeline.verdict_changes")

@@ -1,18 +1,15 @@
 """An edition is one set of methods. After an upgrade, the worker brings each cell to the current one."""
 
 import hashlib
-import pkgutil
-from collections.abc import Iterator
 from functools import cache
-from importlib import import_module
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
 from cells.models import Cell
-from cyclerdata import conformance, metrics
+from cyclerdata import conformance
 from cyclerdata.metrics import life
-from cyclerdata.metrics.result import Method
+from cyclerdata.metrics.catalogue import declared_methods
 from cyclerdata.metrics.summary import METHOD_VERSION
 from lims.jobs.models import Job
 from lims.locks import lock_until_commit
@@ -24,13 +21,6 @@ from protocols.runs.models import Run
 from protocols.runs.updates import UPDATE_CELL, ask
 
 UPGRADE_REASON = "Cellbook's methods were revised."
-
-
-def declared_methods() -> Iterator[Method]:
-    for found in pkgutil.walk_packages(metrics.__path__, f"{metrics.__name__}."):
-        for value in vars(import_module(found.name)).values():
-            members = value.values() if isinstance(value, dict) else (value,)
-            yield from (member for member in members if isinstance(member, Method))
 
 
 @cache

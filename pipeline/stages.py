@@ -14,7 +14,7 @@ import safety.topics  # noqa: F401
 from cells.models import Cell
 from lims.jobs.models import Job
 from lims.records.operations import acting, on_behalf_of
-from pipeline import editions, fits, life
+from pipeline import editions, fits, life, verdicts
 from pipeline.update import Update, digest
 from protocols.ageing.fades import refresh_fades
 from protocols.bench import watching
@@ -202,6 +202,7 @@ STAGES = (
     Stage("conformance", _compare),  # each run → its deviations from its protocol
     Stage("bench", _watch),  # a running test's latest records → its state on the board, and its alerts
     Stage("fits", fits.queue_fits),  # spectra and pulses → a job of their own, for circuits and models
+    Stage("verdicts", verdicts.derive_verdicts),  # results, entries and limits → verdicts and EU values
 )
 
 

@@ -10,6 +10,7 @@ from lims.jobs.signals import swept
 from pipeline.editions import queue_next_upgrade
 from pipeline.fits import fit_cell
 from pipeline.stages import update_cell
+from pipeline.verdicts import judge_type, queue_upgrades
 from protocols.fits.jobs import FIT_CELL, fitted_cell
 from protocols.runs.importing.inbox import sort_inbox
 from protocols.runs.models import DataFile, Run
@@ -24,6 +25,7 @@ from protocols.runs.updates import (
     lane_of,
     mark_stale,
 )
+from specifications.jobs import JUDGE_CELLS
 
 
 @lane_task(UPDATE_CELL, IMPORT_FILE, REBUILD_RUN, MATCH_RUNS, EVALUATE_RUN, COMPARE_RUN)
@@ -41,6 +43,11 @@ def work_on_fits(jobs: Sequence[Job]) -> dict[int, str]:
     cell_id = fitted_cell(jobs[0].lane)
     assert cell_id
     return dict.fromkeys((job.pk for job in jobs), fit_cell(cell_id, jobs))
+
+
+@lane_task(JUDGE_CELLS)
+def work_on_verdicts(jobs: Sequence[Job]) -> dict[int, str]:
+    return dict.fromkeys((job.pk for job in jobs), judge_type(jobs))
 
 
 # A job that was queued without a lane, as release 0.1.0 did, is put into its own.
@@ -69,3 +76,10 @@ def _upgrade_results(**_: Any) -> None:
     """At the worker's start. Each upgrade then queues the next, so this is only for one that has failed."""
     if not queue_next_upgrade():
         swept.disconnect(_upgrade_results)
+
+
+@receiver(swept)
+def _upgrade_verdicts(**_: Any) -> None:
+    """At the worker's start."""
+    queue_upgrades()
+    swept.disconnect(_upgrade_verdicts)

@@ -21,6 +21,7 @@ from lims.files.models import StoredFile
 from lims.files.operations import DamagedFileError, damaged_files
 from lims.locks import advisory_lock
 from lims.records.models import STANDING
+from lims.snapshots import snapshot
 from pipeline.editions import is_behind
 from protocols.ageing import fades
 from protocols.conformance import comparing
@@ -42,6 +43,9 @@ from protocols.runs.importing.results import current_files, cycles_of_cell, spec
 from protocols.runs.models import Run
 from protocols.runs.series import name_of, stored_table
 from protocols.runs.updates import lane_of, pending_jobs
+from specifications.jobs import Pending, judged_types
+from specifications.models import Derived, DurabilityValue, StoredVerdict
+from specifications.storing import Rows, Work
 
 RELATIVE, ABSOLUTE = 1e-6, 1e-9  # sums vary with the order of adding
 FITTED = 1e-2  # where a search stops varies with the processor
@@ -105,6 +109,7 @@ class _Check:
         if sound:
             yield from (one.within(name) for one in self._of_life())
             yield from (one.within(name) for one in self._of_fits())
+        yield from (one.within(name) for one in _of_verdicts(cell))
         for record in (*cell.abuse_tests.filter(STANDING), *cell.incidents.filter(STANDING)):
             level = record.derived.level if record.derived else None
             yield from _differing(f"{cell.project} “{record}”: the level", record.derived_level, level)
@@ -165,6 +170,37 @@ class _Check:
             yield from _differing(f"the number of values of {name}", len(values[0]), len(values[1]), cause)
             for before, after in zip(*values, strict=False):
                 yield from _differing(name, before, after, cause, relative)
+
+
+def _of_verdicts(cell: Cell) -> list[Difference]:
+    """With its durability values. Both follow from the stored results, which have their own checks."""
+    if cell.is_void or not judged_types().filter(pk=cell.cell_type_id).exists():
+        return []
+    with snapshot():
+        work = Work(cell.cell_type_id, [cell.pk])
+        stale = work.stale()
+        fresh = Rows([], [], []) if stale else work.computed()
+        verdicts = StoredVerdict.objects.filter(
+            cell=cell, version__specification__cell_type=cell.cell_type_id
+        )
+        values = DurabilityValue.objects.filter(cell=cell) if fresh.durabilities else ()
+        then = _by_name(verdicts.select_related("version__specification"), values)
+    if stale:  # so they are shown as undecided
+        job = Pending(cell.cell_type, stale).job_for(stale)
+        if job and job.is_pending:
+            return [Difference("its verdicts are being updated.", Cause.WAITING)]
+        return [Difference(f"its verdicts are not up to date. {job.error if job else ''}".strip())]
+    now, found = _by_name(fresh.verdicts, fresh.values), list[Difference]()
+    for name in then | now:
+        for field in ("verdict", "value", "text", "span", "results", "runs"):
+            old, new = (getattr(side.get(name), field, None) for side in (then, now))
+            found += _differing(f"{field} of {name}", old, new)
+    return found
+
+
+def _by_name(verdicts: Iterable[StoredVerdict], values: Iterable[DurabilityValue]) -> dict[str, Derived]:
+    limits = {f"limit {one.number} of “{one.version}” ({one.version_id})": one for one in verdicts}
+    return {**limits, **{one.parameter: one for one in values}}
 
 
 def _by_key(results: Results) -> dict[tuple[str, str], list[Result | StoredResult]]:

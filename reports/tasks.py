@@ -13,6 +13,7 @@ from lims.jobs.models import Job, Status
 from lims.jobs.operations import JobError, postpone, run, task
 from lims.pdf import PdfUnavailableError
 from lims.records.operations import acting
+from pipeline.verdicts import judge_cells
 from protocols.fits.jobs import FIT_CELL
 from reports.agenda.digest import send_digests
 from reports.content.gathering import gather
@@ -22,6 +23,7 @@ from reports.operations.comparing import compare_issued_reports
 from reports.operations.drafting import MAKE_REPORT
 from reports.operations.scheduling import draft_due_reports
 from reports.typesetting import typeset
+from specifications.durability import follow_durability
 
 PATIENCE_S = 600
 HOLDS_THREAD_S = 3
@@ -32,6 +34,7 @@ def make_report(job: Job, report: int) -> None:
     own = Report.objects.filter(pk=report, job=job, file=None)  # a later job replaces this one
     if record := own.filter(content=None).first():
         _await_results(job, record)
+        _update_verdicts(job, record)
         content = json.dumps(gather(record), allow_nan=False).encode()
         with acting(job.created_by):
             own.update(content=store(io.BytesIO(content)), gathered_at=timezone.now())
@@ -59,6 +62,15 @@ def _await_results(job: Job, report: Report) -> None:
         if time.monotonic() > deadline:
             postpone()
         time.sleep(0.1)
+
+
+def _update_verdicts(job: Job, report: Report) -> None:
+    """It does that itself, rather than wait in line. The PDF names any cell that is still behind."""
+    if report.kind == Report.Kind.DURABILITY and report.cell_type:
+        follow_durability(report.cell_type)
+        judge_cells(job, report.cell_type.pk, Scope(report).cells)
+    elif version := report.specification_version:
+        judge_cells(job, version.specification.cell_type_id, Scope(report).cells)
 
 
 @app.task(name=settings.PERIODIC_TASK)

@@ -10,7 +10,7 @@ from lims.pages.analyses import AnalysisForm
 from lims.pages.fields import NumberField
 from lims.pages.forms import PageForm
 from lims.projects.models import Project
-from specifications.durability import Durability
+from specifications.durability import Durability, follow_durability
 from specifications.limits import Limit
 from specifications.models import MOST_LIMITS, SpecificationVersion
 from specifications.operations import TOLERANCES
@@ -42,7 +42,7 @@ class VersionForm(PageForm):
     """A group of fields for each limit, named like minimum_3."""
 
     name = forms.CharField(max_length=100)
-    note = forms.CharField(label="What this version changes", max_length=500)
+    note = forms.CharField(label="What changes", max_length=500)
     decision_rule = forms.ChoiceField(
         choices=SpecificationVersion.Rule.choices, help_text="A guard band needs each limit's uncertainty."
     )
@@ -158,4 +158,5 @@ class DurabilityForm(AnalysisForm):
     lot = forms.CharField(required=False, max_length=100, help_text="All cells of the type if left empty.")
 
     def analysis(self) -> Durability:
+        follow_durability(self.record)
         return Durability(self.record, self.cleaned_data["lot"])

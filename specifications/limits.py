@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 from django.core.exceptions import ValidationError
 
+from cyclerdata.metrics.life.health import SOH
 from cyclerdata.metrics.result import Method
 from lims.numbers import as_entered, prefixed, significant, with_unit
 from specifications.quantities import CONDITIONS, EUCAR, RETENTION, Quantity, source_of
@@ -19,6 +20,7 @@ MARGIN = Method(
     "margin", "Margin", "", "The lesser of value − minimum and maximum − value; below zero, it is outside"
 )
 SAME_TIME = 0.011  # as a share
+LATE_SHARE, LATE_CYCLES = 0.05, 5  # a value this much after a limit's cycle is that cycle's
 _RANGES = {
     **dict.fromkeys(("minimum", "maximum"), (-1e12, 1e12)),
     "uncertainty": (0, 1e12),
@@ -144,6 +146,10 @@ class Limit:
                 return False
         return bool(conditions.get("direction", "discharge") == (self.direction or "discharge"))
 
+    @property
+    def latest_cycle(self) -> float:
+        return (self.after_cycles or 0) * (1 + LATE_SHARE) + LATE_CYCLES
+
     def margin(self, value: float) -> float:
         low = math.inf if self.minimum is None else value - self.minimum
         return float(f"{min(low, math.inf if self.maximum is None else self.maximum - value):.12g}")
@@ -198,8 +204,17 @@ class Limit:
         if self.minimum is not None and self.maximum is not None:
             return f"{self._entered(self.minimum)} to {self._entered(self.maximum)}"
         if self.maximum is not None:
-            return f"≤ {self._entered(self.maximum)}"
-        return f"= {self.equals}" if self.minimum is None else f"≥ {self._entered(self.minimum)}"
+            return f"≤\N{NO-BREAK SPACE}{self._entered(self.maximum)}"
+        return (
+            f"= {self.equals}"
+            if self.minimum is None
+            else f"≥\N{NO-BREAK SPACE}{self._entered(self.minimum)}"
+        )
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether its value is a share of the first capacity."""
+        return self.quantity in (RETENTION, SOH.quantity)
 
     @property
     def guard_band(self) -> str:

@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import Any, ClassVar
 
 import pgtrigger
 from django.core.exceptions import ValidationError
@@ -7,12 +8,19 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
 
-from cells.models import CellType
+from cells.models import Cell, CellType
 from lims.accounts.models import User
 from lims.custom.models import CustomField
 from lims.projects.models import Project
-from lims.records.models import STANDING, Record, VoidableRecord, with_history
-from specifications.limits import Limit, Tolerances
+from lims.records.models import (
+    STANDING,
+    Record,
+    RecordQuerySet,
+    VoidableRecord,
+    with_history,
+    with_replaced_rows,
+)
+from specifications.limits import FAIL, PASS, UNDECIDED, Limit, Tolerances
 from specifications.quantities import custom_key, quantities_of
 
 MOST_LIMITS = 50
@@ -160,3 +168,90 @@ class SpecificationVersion(Record):
             f"A result counts if it states each condition, within {kelvin:g} K, {points:g} points of SOC and "
             f"{percent:g} % of the rate. With no such result, the verdict is undecided."
         )
+
+
+class Derived(models.Model):
+    """A value that the pipeline derives from a cell's results and entries, which can rebuild it."""
+
+    cell = models.ForeignKey(Cell, models.PROTECT, related_name="+", db_index=False)
+    value = models.FloatField(null=True)
+    formula = models.TextField(blank=True, help_text="Of the value.")
+    revision = models.PositiveSmallIntegerField(help_text="Of the method that computed it.")
+    software_version = models.CharField(max_length=40)
+    url = models.CharField(max_length=200, blank=True)  # the page of its records
+    results = models.JSONField(default=list)  # the IDs of those that it rests on
+    runs = models.JSONField(default=list)
+
+    objects: ClassVar[RecordQuerySet[Any]] = RecordQuerySet.as_manager()  # type: ignore[assignment]
+
+    project_path = "cell__project"
+    history_digits = 7
+    history_keeps_replaced_rows = True
+
+    class Meta:
+        abstract = True
+
+    @classmethod
+    def visibility(cls, user: User) -> models.Q:
+        return models.Q(cell__project__in=user.memberships.values("project"))
+
+
+_WITHOUT_HISTORY = ["formula", "software_version", "url", "results", "runs"]
+
+
+@with_replaced_rows(exclude=[*_WITHOUT_HISTORY, "span", "was_tested", "run_to_cut", "computed_from"])
+class StoredVerdict(Derived):
+    """One cell against one limit. Read it through `Assessment`, which knows whether it still holds."""
+
+    version = models.ForeignKey(SpecificationVersion, models.PROTECT, related_name="+")
+    number = models.PositiveSmallIntegerField("limit")
+    verdict = models.CharField(max_length=10, choices=[(one, one) for one in (PASS, FAIL, UNDECIDED)])
+    text = models.TextField(blank=True, help_text="The value, if that is no number.")
+    span = models.JSONField(null=True)  # [lowest, highest or null], of a value that is only a bound
+    measured = models.TextField(blank=True)
+    remark = models.TextField(blank=True)
+    was_tested = models.BooleanField()
+    run_to_cut = models.BigIntegerField(null=True)
+    computed_from = models.CharField(max_length=64)  # a digest of its inputs
+
+    class Meta:
+        verbose_name = "verdict"
+        constraints = [models.UniqueConstraint(fields=["cell", "version", "number"], name="verdict_once")]
+
+    def __str__(self) -> str:
+        return f"{self.cell} against limit {self.number} of {self.version}"
+
+
+@with_replaced_rows(exclude=_WITHOUT_HISTORY)
+class DurabilityValue(Derived):
+    """One cell's value of one EU durability parameter."""
+
+    parameter = models.CharField(max_length=40)
+    conditions = models.JSONField(default=dict)
+    cycle = models.PositiveIntegerField(null=True)  # of a value after ageing
+    week = models.FloatField(null=True)
+
+    history_key = ("parameter",)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["cell", "parameter"], name="durability_value_once")]
+
+    def __str__(self) -> str:
+        return f"{self.parameter} of {self.cell}"
+
+
+class CellDurability(models.Model):
+    """What a cell's `DurabilityValue`s have in common. A type has these once someone has asked for them."""
+
+    cell = models.OneToOneField(Cell, models.PROTECT, primary_key=True, related_name="+")
+    ageing = models.TextField(blank=True)  # how the cell was aged, in words
+    is_cycled = models.BooleanField(default=False)
+    end_refers_to = models.CharField(max_length=10, blank=True)  # the nominal or the first capacity
+    lacks_first_files = models.BooleanField(default=False)
+    lacks_files_before_end = models.BooleanField(default=False)
+    revision = models.PositiveSmallIntegerField(default=0)
+    software_version = models.CharField(max_length=40, blank=True)
+    computed_from = models.CharField(max_length=64, blank=True)
+
+    def __str__(self) -> str:
+        return f"Durability of {self.cell}"

@@ -4,6 +4,7 @@ from typing import Any
 from cells.models import CellType
 from lims.accounts.models import User
 from lims.records.operations import acting, create, locked, refuse_void
+from specifications.jobs import ask_for_verdicts
 from specifications.models import Specification, SpecificationVersion
 
 TOLERANCES = ("temperature_tolerance_k", "soc_tolerance_percent", "rate_tolerance_percent")
@@ -48,4 +49,6 @@ def revise_specification(
             note=note.strip(),
             **settings,
         )
-        return create(user, version)
+        create(user, version)
+        ask_for_verdicts(specification.cell_type)
+    return version

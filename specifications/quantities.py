@@ -8,11 +8,13 @@ from django.utils.text import capfirst
 
 from cells.models import Inspection
 from cells.models.inspections import MEASUREMENTS, VISUAL_CHECKS
+from cyclerdata.metrics import impedance
+from cyclerdata.metrics.catalogue import declared_methods
 from cyclerdata.metrics.fitting import quantities as fitted
 from cyclerdata.metrics.life.health import METHODS as OF_A_LIFE
+from cyclerdata.metrics.result import Method
 from lims.custom.models import AppliesTo, CustomField
 from lims.projects.models import Project
-from pipeline.editions import declared_methods
 from protocols.rpt.models import StoredResult
 
 RETENTION, EUCAR = "retention_percent", "eucar_level"
@@ -55,6 +57,17 @@ def source_of(key: str) -> Source:
         if key in OF_A_LIFE
         else "result"
     )
+
+
+def is_entered(key: str) -> bool:
+    return source_of(key) in ("inspection", "custom")
+
+
+@cache
+def of_fits() -> set[str]:
+    """The quantities that a cell's job of fits may give. That job also evaluates spectra in a time series."""
+    declared = (*vars(fitted).values(), *vars(impedance).values(), *fitted.OF_SPECTRA, *fitted.OF_PULSES)
+    return {one.quantity for one in declared if isinstance(one, Method)}
 
 
 USUAL = (

@@ -1,8 +1,9 @@
-"""Cells and lots against a specification. Verdicts are worked out from the stored results when asked for."""
+"""The stored verdicts of cells, and what follows from them for a lot: its verdict, its yield and Cpk."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
@@ -10,16 +11,20 @@ from typing import Any, NamedTuple
 from cells.models import Cell
 from cells.wording import counted
 from cyclerdata.metrics.result import Method
-from lims.jobs.models import Job, Status
+from lims.jobs.models import Job
 from lims.records.models import STANDING
 from lims.version import VERSION
-from protocols.fits.jobs import fitted_cell, pending_fits
-from protocols.runs.updates import UPDATES, cell_in, failed_update, pending_jobs
-from specifications.evidence import RETAINED, Evidence, Reading
+from specifications.evidence.readings import Reading
+from specifications.evidence.retention import RETAINED
+from specifications.inputs import Inputs
+from specifications.jobs import Pending
+from specifications.judging import VERDICT, Outcome, worst
 from specifications.limits import FAIL, MARGIN, PASS, UNDECIDED, Limit, Verdict
-from specifications.models import SpecificationVersion
-from specifications.quantities import EUCAR, source_of
+from specifications.models import SpecificationVersion, StoredVerdict
+from specifications.quantities import EUCAR, is_entered, of_fits
+from specifications.storing import outcome_of
 
+MOST_EARLIER = 50
 FEWEST_FOR_CPK, FEW_FOR_CPK = 5, 30
 CPK = Method(
     "cpk",
@@ -35,72 +40,8 @@ YIELD = Method(
     "100 · cells that fail no limit, and pass each that holds for every cell / all cells",
     digits=3,
 )
-METHODS = (MARGIN, RETAINED, CPK, YIELD)
-_GRAVITY = {FAIL: 0, UNDECIDED: 1, PASS: 2}
-
-
-def worst(verdicts: Iterable[Verdict]) -> Verdict:
-    return min(verdicts, key=_GRAVITY.__getitem__, default=UNDECIDED)
-
-
-class Outcome(NamedTuple):
-    """One cell against one limit."""
-
-    limit: Limit
-    verdict: Verdict
-    reading: Reading
-    remark: str
-
-    @property
-    def number(self) -> float | None:
-        """Its value, if that is a number and not merely a bound."""
-        value, span = self.reading.value, self.reading.span
-        return None if isinstance(value, str) or (span and span[0] != span[1]) else value
-
-    @property
-    def is_measured(self) -> bool:
-        """Whether the cell is in the limit's sample. One that has not been cycled far enough is not."""
-        return self.verdict != UNDECIDED or self.number is not None or self.reading.was_tested
-
-    @property
-    def margin(self) -> float | None:
-        value = self.reading.value
-        if value is None or isinstance(value, str) or (self.number is None and self.verdict == UNDECIDED):
-            return None
-        return self.limit.margin(value)
-
-    @property
-    def value_in_words(self) -> str:
-        value, span = self.reading.value, self.reading.span
-        bound = (
-            ""
-            if not span or span[0] == span[1]
-            else "≥ "
-            if value == span[0]
-            else "≤ "
-            if value == span[1]
-            else ""
-        )
-        return bound + self.limit.shown(value)
-
-    @property
-    def margin_in_words(self) -> str:
-        return self.limit.difference(self.margin)
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "quantity": self.limit.quantity,
-            "verdict": self.verdict,
-            "value": self.reading.value,
-            "is_bound": self.reading.value is not None
-            and self.reading.span is not None
-            and self.number is None,
-            "margin": self.margin,
-            "measured": self.reading.where,
-            "remark": self.remark,
-            "results": [one.pk for one in self.reading.results],
-            "url": self.reading.url,
-        }
+SPREAD = Method("mean", "Mean ± SD", "", "The mean and the sample SD of the cells' exact values")
+METHODS = (VERDICT, MARGIN, RETAINED, SPREAD, CPK, YIELD)
 
 
 class CellVerdict(NamedTuple):
@@ -110,6 +51,10 @@ class CellVerdict(NamedTuple):
     @property
     def verdict(self) -> Verdict:
         return worst(one.verdict for one in self.outcomes)
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return all(one.is_up_to_date for one in self.outcomes)
 
     @property
     def for_yield(self) -> Verdict:
@@ -163,6 +108,8 @@ class Spread:
     def cpk_remark(self) -> str:
         if self.limit.equals is not None or self.limit.quantity == EUCAR:
             return "It is no continuous quantity, so it has no Cpk."
+        if not all(one.is_up_to_date for one in self.outcomes):
+            return "There is no Cpk until all verdicts are up to date."
         if self.is_censored:
             return (
                 f"{self.limit.label}: some tested cells have no exact value. "
@@ -247,60 +194,62 @@ class Assessment(Lot):
     def __init__(self, version: SpecificationVersion, lot: str = "", cell: Cell | None = None) -> None:
         chosen = {"pk": cell.pk} if cell else {"lot": lot} if lot else {}
         cells = Cell.objects.filter(STANDING, cell_type=version.specification.cell_type_id, **chosen)
-        self.version, self._cells = version, list(cells.select_related("cell_type").order_by("serial"))
-        evidence = Evidence(self._cells, version.tolerances)
+        self.version, own = version, list(cells.select_related("cell_type").order_by("serial"))
+        # In this order: a job that ends between two of these queries has then stored its verdicts.
+        self._pending = Pending(version.specification.cell_type, own)
+        stored = {
+            (one.cell_id, one.number): one
+            for one in StoredVerdict.objects.filter(version=version, cell__in=own)
+        }
+        self._inputs, limits = Inputs(own), list(enumerate(version.parsed, 1))
         judged = [
-            CellVerdict(one, [self._judged(one, limit, evidence) for limit in version.parsed])
-            for one in self._cells
+            CellVerdict(
+                one, [self._outcome(one, limit, stored.get((one.pk, number))) for number, limit in limits]
+            )
+            for one in own
         ]
         super().__init__(lot, version.parsed, judged)
 
+    def _outcome(self, cell: Cell, limit: Limit, row: StoredVerdict | None) -> Outcome:
+        pending, is_computed = self._pending, not is_entered(limit.quantity)
+        if is_computed and cell.pk in pending.updates:
+            why = "Its results are being updated."
+        elif is_computed and cell.pk in pending.failed:
+            why = "The last update of its results failed."
+        elif cell.pk in pending.fits and limit.quantity in of_fits():
+            why = "Its spectra and pulses are being fitted."
+        elif row and row.computed_from == self._inputs.of_limit(cell, limit):
+            return outcome_of(row, limit)
+        else:
+            why = "This verdict is being brought up to date."
+        # It may turn out to be in a sample, so its lot waits for it too.
+        return Outcome(limit, UNDECIDED, Reading(None, remark=why, was_tested=True), is_up_to_date=False)
+
+    @cached_property
+    def not_up_to_date(self) -> list[Cell]:
+        return [one.cell for one in self.cells if not one.is_up_to_date]
+
     @cached_property
     def job(self) -> Job | None:
-        return self._jobs[-1] if self._jobs else None
+        return self._pending.job_for(self.not_up_to_date)
 
-    @cached_property
-    def _jobs(self) -> list[Job]:
-        return list(pending_jobs(self._cells) | pending_fits(self._cells))
-
-    @cached_property
-    def _unsettled(self) -> dict[int | None, str]:
-        """By cell, why its results cannot be trusted now."""
-        failures = Job.objects.filter(project=self.version.project_id, status=Status.FAILED, task__in=UPDATES)
-        ids = set(map(cell_in, failures.values_list("lane", flat=True)))
-        failed = (cell.pk for cell in self._cells if cell.pk in ids and failed_update(cell))
-        updating = (cell_in(job.lane) or fitted_cell(job.lane) for job in self._jobs)
-        return {
-            **dict.fromkeys(failed, "The last update of its results failed."),
-            **dict.fromkeys(updating, "Its results are being updated."),
-        }
-
-    def _judged(self, cell: Cell, limit: Limit, evidence: Evidence) -> Outcome:
-        outcomes = [self._outcome(limit, reading) for reading in evidence.of(cell, limit)]
-        outcome = min(outcomes, key=lambda one: (_GRAVITY[one.verdict], one.margin or 0))
-        if len(outcomes) > 1:
-            outcome = outcome._replace(
-                remark=f"The worst of {len(outcomes)} values. {outcome.remark}".strip()
+    def earlier(self) -> list[tuple[datetime, Outcome]]:
+        """The superseded verdicts that had a value, each with the time when it was replaced."""
+        events = StoredVerdict.pgh_event_model.objects.filter(  # type: ignore[attr-defined]
+            version=self.version, cell__in=[one.cell for one in self.cells]
+        )
+        return [
+            (
+                one.pgh_created_at,
+                Outcome(
+                    self.limits[one.number - 1],
+                    one.verdict,
+                    Reading(one.text or one.value, where=one.measured, remark=one.remark),
+                    one.revision,
+                ),
             )
-        if source_of(limit.quantity) not in ("inspection", "custom") and (
-            why := self._unsettled.get(cell.pk)
-        ):
-            # It may turn out to be in a sample, so its lot waits for it too.
-            reading = outcome.reading._replace(was_tested=True)
-            return outcome._replace(verdict=UNDECIDED, reading=reading, remark=why)
-        return outcome
-
-    def _outcome(self, limit: Limit, reading: Reading) -> Outcome:
-        is_guarded, remark = self.version.is_guarded, reading.remark
-        if reading.value is None or isinstance(reading.value, str) != (limit.equals is not None):
-            return Outcome(
-                limit, UNDECIDED, reading, remark or "Its value is of another kind than the limit."
-            )
-        if reading.span:
-            return Outcome(limit, limit.verdict_within(reading.span, is_guarded=is_guarded), reading, remark)
-        if (verdict := limit.verdict(reading.value, is_guarded=is_guarded)) == UNDECIDED:
-            remark = f"It lies within the uncertainty of the limit. {remark}".strip()
-        return Outcome(limit, verdict, reading, remark)
+            for one in events.exclude(value=None, text="").order_by("-pgh_id")[:MOST_EARLIER]
+        ]
 
     @cached_property
     def lots(self) -> list[Lot]:
@@ -308,7 +257,7 @@ class Assessment(Lot):
         return [Lot(name, self.limits, [one for one in self.cells if one.cell.lot == name]) for name in names]
 
     def as_json(self) -> dict[str, Any]:
-        version = self.version
+        version, job = self.version, self.job
         return self.summary() | {
             "specification": version.specification_id,
             "version": version.number,
@@ -317,12 +266,13 @@ class Assessment(Lot):
             "lots": [one.summary() for one in self.lots],
             "cells": [
                 {"cell": one.cell.pk, "serial": one.cell.serial, "lot": one.cell.lot, "verdict": one.verdict}
-                | {"limits": [outcome.as_json() for outcome in one.outcomes]}
+                | {"is_up_to_date": one.is_up_to_date, "limits": [each.as_json() for each in one.outcomes]}
                 for one in self.cells
             ],
             "methods": {one.quantity: {"formula": one.formula, "revision": one.revision} for one in METHODS},
             "software_version": VERSION,
-            "is_up_to_date": not self._unsettled,
+            "job": job and job.pk,
+            "is_up_to_date": not self.not_up_to_date,
         }
 
     def rows(self) -> Iterator[list[Any]]:

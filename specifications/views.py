@@ -16,6 +16,7 @@ from specifications import forms, tables
 from specifications.figures import distribution
 from specifications.models import Specification
 from specifications.operations import revise_specification, write_specification
+from specifications.verdicts import METHODS
 
 MOST_LISTED = 500
 
@@ -119,6 +120,7 @@ class SpecificationDetail(DetailPage):
             assessment=assessment,
             version=assessment.version,
             cell=cell,
+            methods=METHODS,
             figures=[pair for pair in drawn if pair[1]],
             listed=sorted(assessment.cells, key=lambda one: order[one.verdict])[:MOST_LISTED],
         )

@@ -10,15 +10,14 @@ from cells.models import Inspection
 from lims.numbers import quantity
 from lims.projects.models import Lab
 from lims.records.models import STANDING
-from protocols.rpt.models import Rpt
+from protocols.rpt.models import Rpt, StoredResult
 from protocols.runs.models import Run
 from reports.content.blocks import Block, Number, facts, figure, heading, key_fact, number, table, text
-from reports.content.scope import Scope
-from specifications.evidence import RETAINED
+from reports.content.scope import Scope, with_revision
 from specifications.figures import distribution
+from specifications.judging import VERDICT, Outcome
 from specifications.limits import FAIL, MARGIN, PASS
-from specifications.quantities import RETENTION
-from specifications.verdicts import CPK, YIELD, Assessment, Outcome
+from specifications.verdicts import CPK, SPREAD, YIELD, Assessment
 
 _SAYS = {
     PASS: "PASS. {} meets {}.",
@@ -48,6 +47,8 @@ def verdict(scope: Scope) -> Iterator[Block]:
         ),
         not is_one and assessment.in_words,
     )
+    if behind := assessment.not_up_to_date:
+        yield text(f"Not up to date, and so undecided: {', '.join(map(str, behind))}.", notice=True)
     if version != version.specification.latest:
         yield text(
             f"The specification has a later version, {version.specification.latest.number}.", notice=True
@@ -67,15 +68,15 @@ def verdict(scope: Scope) -> Iterator[Block]:
 
 def _note_sources(scope: Scope, assessment: Assessment) -> None:
     scope.uses_tests = True
+    readings = [outcome.reading for cell in assessment.cells for outcome in cell.outcomes]
+    results = StoredResult.objects.filter(pk__in={pk for one in readings for pk in one.results})
+    scope.shows(results.select_related("rpt").defer("curve", "files"))
+    scope.runs |= {pk for one in readings for pk in one.runs}
+    own = [VERDICT, MARGIN, *([] if scope.report.cell else [SPREAD, CPK, YIELD])]
     for one in (outcome for cell in assessment.cells for outcome in cell.outcomes):
-        scope.shows(one.reading.results)
-        scope.runs |= {
-            *one.reading.runs,
-            *(rows["run"] for result in one.reading.results for rows in result.rows),
-        }
-    own = [MARGIN, *([] if scope.report.cell else [CPK, YIELD])]
-    own += [RETAINED] if any(one.quantity == RETENTION for one in assessment.limits) else []
-    scope.methods |= {method.label: (method.formula, method.source) for method in own}
+        if one.reading.formula and one.reading.runs:
+            scope.methods.setdefault(one.limit.label, (one.reading.formula, ""))
+    scope.methods |= {method.label: (with_revision(method), method.source) for method in own}
 
 
 def _value(one: Outcome) -> Any:
@@ -123,7 +124,7 @@ def _of_lot(scope: Scope, assessment: Assessment) -> Iterator[Block]:
                     one.limit.guard_band,
                     one.verdict.capitalize(),
                     *one.counts.values(),
-                    one.in_words,
+                    None if one.mean is None else Number(one.mean * one.limit.scale[0], one.in_words),
                     number(one.cpk, 2),
                 ),
             )
@@ -137,7 +138,11 @@ def _of_lot(scope: Scope, assessment: Assessment) -> Iterator[Block]:
         if drawing := distribution(one, is_guarded=assessment.version.is_guarded, with_legend=False):
             yield figure(f"{one.limit}. Each point is a cell, and a square passes", drawing)
         pairs = list(zip((each.cell for each in assessment.cells), one.outcomes, strict=True))
-        listed = [(cell, each) for cell, each in pairs if each.reading.value is not None or each.reading.url]
+        listed = [
+            (cell, each)
+            for cell, each in pairs
+            if each.reading.value is not None or each.reading.url or not each.is_up_to_date
+        ]
         yield table(
             str(one.limit),
             ("Cell", "Value", "Margin", "Verdict", "Measured", "Remark"),
@@ -154,9 +159,8 @@ def _of_lot(scope: Scope, assessment: Assessment) -> Iterator[Block]:
             ),
             flagged=[place for place, (_, each) in enumerate(listed) if each.verdict != PASS],
         )
-        if others := [
-            str(cell) for cell, each in pairs if each.reading.value is None and not each.reading.url
-        ]:
+        shown = dict(listed)
+        if others := [str(cell) for cell, _ in pairs if cell not in shown]:
             yield text(f"Not measured, and so undecided: {', '.join(others)}.")
 
 

@@ -1,16 +1,15 @@
 """Gathers a report's content from one snapshot of the database."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
 from django.conf import settings
-from django.db import connection, transaction
 from django.utils import timezone
 
 from cells.models import Cell
 from lims.figures.paper import as_data_url
 from lims.records.display import moment
+from lims.snapshots import snapshot
 from lims.version import VERSION
 from reports.content.blocks import Block, as_of_today, text
 from reports.content.outline import (
@@ -28,15 +27,6 @@ MOST_NAMED = 30
 Content = dict[str, Any]
 
 
-@contextmanager
-def _snapshot() -> Iterator[None]:
-    outermost = not connection.in_atomic_block
-    with transaction.atomic(), connection.cursor() as cursor:
-        if outermost:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-        yield
-
-
 @timezone.override(settings.TIME_ZONE)  # or the same report would differ from reader to reader
 def gather(report: Report, *, drawn: bool = True, stored_format: int = FORMAT) -> Content:
     """Unless `drawn`, a figure has only its digest, which is enough to compare by."""
@@ -47,7 +37,7 @@ def gather(report: Report, *, drawn: bool = True, stored_format: int = FORMAT) -
 
 
 def _gather(report: Report, drawn: bool, stored_format: int) -> Content:
-    with _snapshot():
+    with snapshot():
         scope, sections = Scope(report, stored_format), list[dict[str, Any]]()
         updating, left_out = scope.cells_not_up_to_date(), list[str]()
         for key in sections_of(report):

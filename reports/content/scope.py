@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
 from cells.models import Cell, CellType
+from cyclerdata.metrics.result import Method
 from lims.files.models import StoredFile
 from lims.jobs.models import Job, Status
 from lims.records.models import STANDING
@@ -22,6 +23,10 @@ FORMAT = 2  # of the stored JSON; it also counts up when unchanged data gets oth
 
 def _cell_of(lane: str) -> int | None:
     return cell_in(lane) or fitted_cell(lane)
+
+
+def with_revision(method: Method) -> str:
+    return f"{method.formula} (revision {method.revision})"
 
 
 class Scope:

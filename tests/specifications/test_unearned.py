@@ -8,7 +8,7 @@ from cells.operations.inspections import record_inspection
 from cyclerdata.simulator.exports import arbin_csv
 from lims.custom.operations import correct_field, define_field
 from protocols.runs.operations.files import upload_file
-from specifications.durability import Durability
+from specifications.durability import Durability, follow_durability
 from specifications.operations import write_specification
 from specifications.verdicts import Assessment
 from tests.cast import as_file
@@ -18,15 +18,6 @@ from tests.protocols.programme import weeks_ago
 
 RETAINED = {"quantity": "retention_percent", "after_cycles": 500, "minimum": 80}
 CAPACITY = {"quantity": "capacity_ah", "minimum": 1.7}
-
-
-@pytest.fixture
-def assess(cast):
-    def assessed(*limits):
-        name = f"Limits {cast.project.specifications.count()}"
-        return Assessment(write_specification(cast.manager, cast.cell_type, name, [*limits]).latest, "L")
-
-    return assessed
 
 
 def verdicts(lot):
@@ -65,6 +56,7 @@ def test_a_cell_that_another_lab_aged_is_not_new_in_its_first_file(plan, cast, a
     weight = {"quantity": "inspection.weight_g", "maximum": 46}
     lot = assess(CAPACITY, RETAINED | {"after_cycles": 5}, weight, weight | {"latest": True})
     assert verdicts(lot) == ["undecided", "undecided", "undecided", "pass"]
+    follow_durability(cast.cell_type)
     missing = {one.method.quantity for one in Durability(cast.cell_type, "L").missing}
     assert {"initial_capacity_ah", "efficiency_percent"} <= missing
 
@@ -85,14 +77,13 @@ def test_a_tested_cell_that_is_undecided_stays_in_the_sample(plan, cast, assess)
     assert assess(RETAINED | {"sample": 1}).verdict == "undecided"
 
 
-def test_a_sample_waits_for_an_import_and_keeps_a_spectrum_that_fails_its_check(plan, cast, assess, work):
+def test_a_sample_waits_for_an_import_and_keeps_a_spectrum_that_fails_its_check(plan, cast, assess):
     limit, arcs = {"quantity": "impedance_1khz_ohm", "maximum": 1, "sample": 1}, [(0.02, 0.1, 0.9)]
     steady, drifting = (cast.new_cell(serial, lot="L") for serial in "AB")
     plan.upload(steady, spectrum_file(0.02, arcs), "a.mpt")
-    assert assess(limit).verdict == "pass"
+    assert (lot := assess(limit)).verdict == "pass"
     upload_file(cast.manager, as_file(spectrum_file(0.02, arcs, drift=0.3), "b.mpt"), drifting)
-    assert assess(limit).verdict == "undecided"
-    work()
+    assert Assessment(lot.version, "L").verdict == "undecided"
     assert assess(limit).verdict == "undecided"
 
 
@@ -105,12 +96,13 @@ def test_the_survivors_of_a_lot_give_no_cpk(plan, cast, assess):
     assert (lot.verdict, lot.spreads[0].cpk, "no exact value" in lot.cpk_remarks) == ("fail", None, True)
 
 
-def test_a_limit_does_not_follow_its_field_into_another_unit(plan, cast):
+def test_a_limit_does_not_follow_its_field_into_another_unit(plan, cast, work):
     field = define_field(cast.manager, cast.project, "coating", kind="number", unit="mg")
     limits = [{"quantity": "custom.coating", "maximum": 30}]
     version = write_specification(cast.manager, cast.cell_type, "Coating", limits).latest
     correct_field(cast.manager, field, "Weighed in g", unit="g")
     body = {"custom": {"coating": 0.05}, "reason": "Weighed"}
     assert plan.api.patch(f"cells/{cast.cell.pk}/", body, format="json").status_code == 200
+    work()
     (outcome,) = Assessment(version, cell=cast.cell).cells[0].outcomes
     assert (outcome.verdict, "now in g" in outcome.remark) == ("undecided", True)

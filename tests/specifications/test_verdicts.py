@@ -6,21 +6,26 @@ from statistics import fmean, stdev
 import pytest
 
 from cells.operations.inspections import record_inspection
+from cells.operations.types import correct_cell_type
 from cyclerdata.simulator.exports import arbin_csv, bitrode_csv
 from protocols.runs.operations.files import upload_file
 from tests.cast import Api, as_file, body_of
 from tests.cycler_files import START
-from tests.cyclerdata.circuits import spectrum_file
+from tests.cyclerdata.circuits import logged, spectrum_file
 from tests.cyclerdata.lives import BY_TIME, PULSED, REGULAR, SLOW, capacity_ah, life_of
 from tests.pdfs import text_of
 from tests.protocols.programme import CAPACITY_AH, RESISTANCE_OHM
 
 
 @pytest.fixture
-def write(plan, cast):
+def write(plan, cast, work):
     def written(*limits, **settings):
         name = f"Limits {cast.project.specifications.count()}"
-        return plan.post("specifications/", cell_type=cast.cell_type.pk, name=name, limits=limits, **settings)
+        found = plan.post(
+            "specifications/", cell_type=cast.cell_type.pk, name=name, limits=limits, **settings
+        )
+        work()
+        return found
 
     return written
 
@@ -91,7 +96,8 @@ def test_nothing_passes_on_a_spectrum_that_fails_its_check_or_while_results_chan
     plan.upload(steady, spectrum_file(0.02, arcs), "b.mpt")
     assert verdicts(judge(cast.cell, limit) + judge(steady, limit)) == ["undecided", "pass"]
     upload_file(cast.manager, as_file(spectrum_file(2, arcs), "c.mpt"), steady)
-    assert verdicts(judge(steady, limit)) == ["undecided"]
+    found = plan.get(f"specifications/{cast.project.specifications.first().pk}/verdicts/", cell=steady.pk)
+    assert (verdicts(found["cells"]), found["is_up_to_date"]) == (["undecided"], False)
 
 
 @pytest.mark.parametrize(
@@ -210,6 +216,7 @@ def test_a_lot_has_its_yield_its_cpk_and_a_certificate(plan, cast, write, work):
         == 403
     )
     plan.post(f"{path}versions/", limits=wider, note="Wider")
+    work()
     assert [plan.get(f"{path}verdicts/", lot="L1", **one)["verdict"] for one in ({}, {"version": 1})] == [
         "undecided",
         "fail",
@@ -263,3 +270,35 @@ def test_durability_parameters_come_with_n_and_conditions_and_the_rest_is_named(
     report = plan.post("reports/", kind="durability", cell_type=cast.cell_type.pk)
     work()
     assert "claims no conformity" in text_of(body_of(plan.api.get(f"reports/{report['id']}/pdf/")))
+
+
+def test_a_bare_pulse_test_leads_to_the_rpt_that_decides_it(plan, cast, write, work):
+    steps = [(1800, 0, 60), (10, 4, 0.1), (40, 0, 1), (340, 2, 10)] * 7  # 10 % of the charge each time
+    run = plan.upload(cast.cell, logged(0.02, [], steps), "hppc.csv")
+    written = write({"quantity": "resistance_ohm", "maximum": 0.03, "time_s": 10, "soc_percent": 50})
+    path = f"specifications/{written['id']}/verdicts/"
+    (before,) = plan.get(path)["cells"][0]["limits"]
+    assert (before["verdict"], before["run_for_an_rpt"]) == ("undecided", run.pk)
+    assert f"/runs/{run.pk}/cut/" in plan.page(cast.cell.get_absolute_url())
+    assert plan.pages.post(f"/runs/{run.pk}/cut/").status_code == 302
+    work()
+    (after,) = plan.get(path)["cells"][0]["limits"]
+    assert (after["verdict"], after["value"]) == ("pass", pytest.approx(0.02 + 1.2 * 10 / 7200, rel=0.02))
+
+
+def test_an_anodes_capacity_is_its_charge(plan, cast, judge):
+    """Each discharge takes 2 Ah, and each charge gives back less."""
+    correct_cell_type(cast.manager, cast.cell_type, "A half cell", half_cell="anode")
+    lines, began = ["Test_Time(s),Step_Index,Current(A),Voltage(V)"], 0
+    for _ in range(4):
+        for step, (length, current, first_v, last_v) in enumerate(
+            [(3600, -2, 4.2, 3), (3240, 2, 3, 4.2), (600, 0, 4.2, 4.2)], 1
+        ):
+            lines += (
+                f"{began + at},{step},{current},{first_v + (last_v - first_v) * at / length}"
+                for at in range(0, length + 1, 60)
+            )
+            began += length + 1
+    plan.upload(cast.cell, "\n".join(lines))
+    (found,) = judge(cast.cell, {"quantity": "capacity_ah", "minimum": 1.9})
+    assert (found["verdict"], found["value"]) == ("fail", pytest.approx(1.8, rel=0.005))

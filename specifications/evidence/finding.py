@@ -1,0 +1,29 @@
+"""Which kind of evidence answers which limit."""
+
+from collections.abc import Callable
+
+from specifications.evidence import abuse, entries, life, results, retention
+from specifications.evidence.readings import Reading, absent
+from specifications.evidence.records import CellRecords
+from specifications.limits import Limit, Tolerances
+from specifications.quantities import CUSTOM, Source, source_of
+
+_FINDERS: dict[Source, Callable[[CellRecords, Limit, Tolerances], list[Reading]]] = {
+    "result": results.readings,
+    "retention": retention.readings,
+    "life": life.readings,
+    "eucar": abuse.readings,
+    "inspection": entries.of_inspections,
+    "custom": entries.of_custom_fields,
+}
+
+
+def readings_of(records: CellRecords, limit: Limit, tolerances: Tolerances) -> list[Reading]:
+    """All of them must meet the limit."""
+    field = records.batch.custom_quantities.get(limit.quantity) if CUSTOM in limit.quantity else None
+    if field and limit.unit and field.unit != limit.unit:
+        return absent(
+            f"The limit is in {limit.unit}, and the field is now in {field.unit or 'no unit'}. "
+            "Make a new version of the specification."
+        )
+    return _FINDERS[source_of(limit.quantity)](records, limit, tolerances)
