@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from cyclerdata.metrics.fitting import quantities
 from cyclerdata.metrics.impedance import CHECK
 from cyclerdata.metrics.result import Method
-from lims.numbers import prefixed, quantity
+from lims.numbers import prefixed
 from protocols.fits import figures
 from protocols.fits.models import TOPICS
 from protocols.fits.reading import Fit, Fits, Spectrum
@@ -16,6 +16,14 @@ MOST_CELLS = 200
 MOST_DRAWN = 2  # cells, of a report about several
 MOST_SPECTRA = 40  # of a single cell
 FAILS = "Fails"
+LEAST_RESIDUAL = 0.01  # in % or mV; a smaller one says no more
+_OF_A_MODEL = {
+    "r0_ohm": quantities.R0,
+    "r1_ohm": quantities.PAIR[1],
+    "tau1_s": quantities.PAIR_TAU[1],
+    "r2_ohm": quantities.PAIR[2],
+    "tau2_s": quantities.PAIR_TAU[2],
+}
 
 
 def impedance(scope: Scope) -> Iterator[Block]:
@@ -69,7 +77,7 @@ def _spectra(scope: Scope, found: Sequence[Fits], more: str) -> Iterator[Block]:
         for one in (figures.evenly(fits.spectra, MOST_SPECTRA) if is_one else _near_half_charge(fits.spectra))
     ]
     methods = (quantities.OHMIC, *quantities.ARC.values())
-    _rests_on(scope, every, (*methods, quantities.ALL_ARCS, CHECK))
+    _rests_on(scope, every, (*methods, quantities.ALL_ARCS, quantities.CIRCUIT_RMS, CHECK))
     factor, unit = prefixed(max(one.value(method) or 0 for _, one in rows for method in methods), "Ω")
     which = (
         "The first and the latest spectrum of each cell, near half charge."
@@ -93,7 +101,7 @@ def _spectra(scope: Scope, found: Sequence[Fits], more: str) -> Iterator[Block]:
             (
                 *(None if is_one else cell, one.name, one.verdict),
                 *(_with_uncertainty(one, method, factor) for method in methods),
-                number(one.value(quantities.CIRCUIT_RMS), 2),
+                _residual(one.value(quantities.CIRCUIT_RMS)),
                 next(
                     (result.reason for method in methods if (result := one.of(method)) and result.reason), ""
                 ),
@@ -110,6 +118,12 @@ def _spectra(scope: Scope, found: Sequence[Fits], more: str) -> Iterator[Block]:
             if is_one or pair[0].startswith(quantities.ALL_ARCS.label)
         ]
         yield from (figure(f"{title}: {fits.cell}", drawing) for title, drawing in drawn)
+
+
+def _residual(value: float | None) -> Number | None:
+    if value is not None and value < LEAST_RESIDUAL:
+        return Number(value, f"< {LEAST_RESIDUAL:g}")
+    return number(value, 2)
 
 
 def _with_uncertainty(fit: Fit, method: Method, factor: float) -> Number | None:
@@ -135,26 +149,35 @@ def _models(scope: Scope, found: Sequence[Fits], more: str) -> Iterator[Block]:
             scope.shows([test.result, *checks])
             scope.runs |= {rows["run"] for one in (test.result, *checks) for rows in one.rows}
             soc = min(test.model.measured("r0_ohm")[0], key=lambda one: abs(one - 50))
+            shown = {name: method for name, method in _OF_A_MODEL.items() if name in test.model.table}
+            scope.methods |= {method.label: (method.formula, method.source) for method in shown.values()}
             values = (
-                quantity(float(test.model.at(name, soc)), unit, 3) if name in test.model.table else None
-                for name, unit in (
-                    ("r0_ohm", "Ω"),
-                    ("r1_ohm", "Ω"),
-                    ("tau1_s", "s"),
-                    ("r2_ohm", "Ω"),
-                    ("tau2_s", "s"),
-                )
+                number(float(test.model.at(name, soc)), 3, 1000 if method.unit == "Ω" else 1)
+                if name in shown
+                else None
+                for name, method in _OF_A_MODEL.items()
             )
             errors = (
-                number(test.result.value, 2),
-                number(max((one.value or 0 for one in checks), default=None), 2),
+                _residual(test.result.value),
+                _residual(max((one.value or 0 for one in checks), default=None)),
             )
             rows.append((fits.cell if len(found) > 1 else None, test.name, number(soc, 2), *values, *errors))
     which = "The first and the latest test of each cell." if len(found) > 1 else ""
     yield heading("Pulse models")
     yield table(
         "The model of each pulse test, at the pulse nearest to half charge",
-        ("Cell", "Test", "SOC (%)", "R₀", "R₁", "τ₁", "R₂", "τ₂", "Own error (mV)", "Other run (mV)"),
+        (
+            "Cell",
+            "Test",
+            "SOC (%)",
+            "R₀ (mΩ)",
+            "R₁ (mΩ)",
+            "τ₁ (s)",
+            "R₂ (mΩ)",
+            "τ₂ (s)",
+            "Own error (mV)",
+            "Other run (mV)",
+        ),
         rows,
         f"{which} {more} Errors are RMS: on its own pulses, and on the other run that it fits least.".strip(),
     )
