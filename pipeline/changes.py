@@ -21,7 +21,7 @@ from lims.records.operations import actor
 from pipeline.stages import is_updating
 from protocols.ageing.fades import refresh_fades
 from protocols.conformance.comparing import forget
-from protocols.fits.models import TOPICS
+from protocols.fits.models import IS_FIT
 from protocols.library.models import ProtocolVersion
 from protocols.library.ratings import own_ratings, ratings_of
 from protocols.life.cycles import forget_run
@@ -73,7 +73,7 @@ def _voided_file(data_file: DataFile, user: User, **_: Any) -> None:
 @receiver(rpt_changed)
 def _rpt(rpt: Rpt, user: User | None, **_: Any) -> None:
     if rpt.is_void:
-        rpt.results.filter(topic__in=TOPICS).delete()
+        rpt.results.filter(IS_FIT).delete()
     if not is_updating.get():
         refresh_fades(rpt.cell)
         refresh_health(rpt.cell)

@@ -10,6 +10,12 @@ from lims.records.models import Record, with_history
 
 # The topics of their results.
 SPECTRA, PULSES, CHECKS = TOPICS = ("spectrum fit", "pulse fit", "model check")
+IS_FIT = models.Q(*(("topic__startswith", one) for one in TOPICS), _connector=models.Q.OR)
+
+
+def of_batch(topic: str, batch: int) -> str:
+    """A long run is fitted in batches, counted from 0. Each has a topic, so that it is stored by itself."""
+    return f"{topic}, batch {batch + 1}" if batch else topic
 
 
 @with_history()
@@ -68,7 +74,7 @@ class FitState(models.Model):
     cell = models.OneToOneField(Cell, models.PROTECT, primary_key=True, related_name="+")
     computed_from = models.JSONField(
         default=dict
-    )  # by `Fitting.key`: [a digest of its inputs, its results' count]
+    )  # by `Fitting.key`: [a digest of its inputs, its results' count, one of its records]
 
     def __str__(self) -> str:
         return f"Fits of {self.cell}"

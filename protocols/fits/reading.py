@@ -16,14 +16,14 @@ from cyclerdata.metrics.fitting.model import Model
 from cyclerdata.metrics.result import Method
 from protocols.fits.ages import Age, Ages
 from protocols.fits.jobs import failed_fit, pending_fits
-from protocols.fits.models import TOPICS
+from protocols.fits.models import IS_FIT, TOPICS
 from protocols.rpt.models import StoredResult
 from protocols.rpt.wording import conditions_in_words
 from protocols.runs.updates import pending_jobs
 
 FITS = (
     StoredResult.objects.standing()
-    .filter(Q(topic__in=TOPICS) | Q(quantity__in=(impedance.DENSITY.quantity, impedance.CHECK.quantity)))
+    .filter(IS_FIT | Q(quantity__in=(impedance.DENSITY.quantity, impedance.CHECK.quantity)))
     .select_related("rpt")
 )
 SPECTRA = FITS.filter(quantity=impedance.DENSITY.quantity, curve__has_key="frequency_hz")
@@ -181,9 +181,9 @@ class Fits:
         self.results: list[StoredResult] = list(chosen if with_curves else chosen.defer("curve", "files"))
 
     @classmethod
-    def beside(cls, result: StoredResult) -> "Fits":
+    def beside(cls, result: StoredResult, only: Q) -> "Fits":
         """Those of the same RPT or run."""
-        return cls(result.cell, FITS.filter(rpt=result.rpt_id, run=result.run_id), with_curves=True)
+        return cls(result.cell, FITS.filter(only, rpt=result.rpt_id, run=result.run_id), with_curves=True)
 
     def _grouped(
         self, results: Iterable[StoredResult], number: str
@@ -218,7 +218,9 @@ class Fits:
     def refusals(self) -> list[str]:
         """Why some records were not fitted at all."""
         return list(
-            dict.fromkeys(one.reason for one in self.results if not one.conditions and one.topic in TOPICS)
+            dict.fromkeys(
+                one.reason for one in self.results if not one.conditions and one.topic.startswith(TOPICS)
+            )
         )
 
     def as_json(self) -> dict[str, Any]:

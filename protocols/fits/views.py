@@ -2,6 +2,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
@@ -11,6 +12,7 @@ from cyclerdata.metrics.fitting.spectrum_results import fit_spectrum
 from lims.pages.export import export
 from lims.pages.views import ActionPage, DetailPage
 from protocols.fits import figures, forms, tables
+from protocols.fits.ages import Ages
 from protocols.fits.exports import export_model, model_rows
 from protocols.fits.models import choice_for
 from protocols.fits.operations import choose_circuit
@@ -19,18 +21,20 @@ from protocols.rpt.models import StoredResult
 
 
 def spectrum_of(result: StoredResult) -> Spectrum:
-    for one in Fits.beside(result).spectra:
+    for one in Fits.beside(result, Q(conditions__spectrum=result.conditions.get("spectrum", 0))).spectra:
         if one.measured.pk == result.pk:
             return one
     raise Http404
 
 
 def pulse_tests_of(result: StoredResult) -> tuple[PulseTest, list[PulseTest]]:
-    """The one whose model this is, and all of its RPT or run."""
-    tests = Fits.beside(result).pulse_tests
+    """The one whose model this is, and all models of its RPT or run, without their pulses."""
+    tests = Fits.beside(result, Q(conditions__block=result.conditions.get("block", 0))).pulse_tests
+    models = MODELS.filter(rpt=result.rpt_id, run=result.run_id, cell=result.cell_id)
+    age = Ages([result.cell]).of(result)
     for one in tests:
         if one.result and one.result.pk == result.pk:
-            return one, tests
+            return one, [PulseTest(age, result=model) for model in models]
     raise Http404
 
 

@@ -8,6 +8,7 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from cyclerdata.metrics.excerpt import Excerpt
 from cyclerdata.metrics.fitting import quantities
@@ -43,12 +44,14 @@ class Fitted(NamedTuple):
     fits: list[PulseFit]  # by the number of pairs; none if the records allow no fit
 
 
-def fit_pulses(excerpt: Excerpt, parameters: PulseParameters, cell: CellFacts) -> list[Result]:
-    """For each of the excerpt's pulses, and a model for each block of them."""
+def fit_pulses(
+    excerpt: Excerpt, parameters: PulseParameters, cell: CellFacts, rows: tuple[int, int] | None = None
+) -> list[Result]:
+    """For each of the excerpt's pulses, or those that begin in `rows`, and a model for each block of them."""
     if excerpt.pulses.is_empty():
         return []
     trace = Trace(excerpt)
-    pulses = _pulses_of(trace, parameters, cell)
+    pulses = _pulses_of(trace, parameters, cell, rows)
     if not pulses:
         return []
     rested, fitted = rested_records(trace, pulses), []
@@ -60,10 +63,13 @@ def fit_pulses(excerpt: Excerpt, parameters: PulseParameters, cell: CellFacts) -
     return [*(result for one in fitted for result in _of_pulse(one)), *models]
 
 
-def _pulses_of(trace: Trace, parameters: PulseParameters, cell: CellFacts) -> list[Pulse]:
+def _pulses_of(
+    trace: Trace, parameters: PulseParameters, cell: CellFacts, rows: tuple[int, int] | None
+) -> list[Pulse]:
     """Without records that open or close a step while the current is off."""
     spans, offset = [], trace.rows(0, 0).first
-    for first_row, last_row in trace.excerpt.pulses.select("first_row", "last_row").iter_rows():
+    own = trace.excerpt.pulses.filter(pl.col("first_row").is_between(*rows)) if rows else trace.excerpt.pulses
+    for first_row, last_row in own.select("first_row", "last_row").iter_rows():
         loaded = (
             first_row - offset + np.flatnonzero(trace.current[first_row - offset : last_row - offset + 1])
         )

@@ -9,7 +9,7 @@ from cells.models import Cell
 from protocols.fits import tables
 from protocols.fits.fittings import has_something_to_fit
 from protocols.fits.jobs import failed_fit, pending_fits
-from protocols.fits.models import CHECKS, TOPICS
+from protocols.fits.models import CHECKS, IS_FIT
 from protocols.fits.reading import FITS, Fits, Spectrum
 from protocols.rpt.models import Rpt
 from protocols.rpt.pivots import Pivot
@@ -28,7 +28,7 @@ def spectrum_table(spectra: Sequence[Spectrum]) -> Pivot:
 
 @register.filter
 def has_fits(cell: Cell) -> bool:
-    return cell.results.filter(topic__in=TOPICS).exists()
+    return cell.results.filter(IS_FIT).exists()
 
 
 @register.inclusion_tag("runs/_updating.html")
@@ -44,6 +44,6 @@ def fits_panel(record: Rpt | Run) -> dict[str, Any]:
     own = (
         FITS.filter(rpt=record)
         if isinstance(record, Rpt)
-        else FITS.filter(Q(files__contains=[{"run": record.pk}]) | Q(topic=CHECKS))
+        else FITS.filter(Q(files__contains=[{"run": record.pk}]) | Q(topic__startswith=CHECKS))
     )
     return {"cell": record.cell, "fits": Fits(record.cell, own), "job": pending_fits([record.cell]).last()}
