@@ -1,3 +1,4 @@
+from collections import Counter
 from copy import copy
 from typing import Any
 
@@ -15,6 +16,7 @@ from reports.operations.drafting import MOST_CAPTION
 COVER = ("title", "deliverable_number", "grant_number", "dissemination")
 # On the page of a cell, of Explore, of a specification and of a cell type.
 MADE_ELSEWHERE = (Report.Kind.CELL, Report.Kind.COMPARISON, Report.Kind.CERTIFICATE, Report.Kind.DURABILITY)
+LINE_LENGTH = 60  # characters that fit into a line of a box on a tablet
 MARKDOWN = "Markdown. It comes before the facts that Cellbook adds."
 
 
@@ -113,12 +115,14 @@ class ParagraphsForm(PageForm):
         super().__init__(*args, **kwargs)
         assert record.content
         self.paragraphs, self.initial["content_sha256"] = paragraphs_of(record), record.content.sha256
+        seen: Counter[str] = Counter()
         for number, one in enumerate(self.paragraphs):
+            seen[one.section] += 1
             self.fields[f"paragraph_{number}"] = forms.CharField(
-                label=one.section,
+                label=f"{one.section}, paragraph {seen[one.section]}",
                 required=False,
                 initial=one.own_words or one.generated,
-                widget=forms.Textarea(attrs={"rows": 1 + len(one.own_words or one.generated) // 110}),
+                widget=forms.Textarea(attrs={"rows": 1 + len(one.own_words or one.generated) // LINE_LENGTH}),
                 help_text=f"Cellbook wrote: {one.generated}" if one.own_words else "",
             )
 
@@ -129,9 +133,8 @@ class ParagraphsForm(PageForm):
             )
         typed = (self.cleaned_data.get(f"paragraph_{number}", "") for number in range(len(self.paragraphs)))
         pairs = zip(self.paragraphs, typed, strict=True)
-        return {
-            "own_words": {one.generated: own for one, own in pairs if own.split() != one.generated.split()}
-        }
+        reworded = {one.generated: own for one, own in pairs if own and own.split() != one.generated.split()}
+        return {"own_words": reworded}
 
 
 class FigureForm(PageForm):

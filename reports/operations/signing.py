@@ -26,6 +26,13 @@ def authorise_signature(user: User, report: Report, meaning: str) -> None:
         raise PermissionDenied("An author cannot approve their own report; another manager must.")
 
 
+def approvers_of(report: Report) -> list[User]:
+    """The project's managers who may approve it; if there is none, the administrators who may."""
+    others = User.objects.filter(is_active=True).exclude(pk__in=report.authors).order_by("username")
+    managers = others.filter(memberships__project=report.project, memberships__role=Role.MANAGER)
+    return list(managers) or list(others.filter(is_superuser=True))
+
+
 def awaiting_signature(user: User) -> QuerySet[Report]:
     """Checked reports that `user` may approve, and drafts in projects where an author cannot check."""
     to_approve = Q(state=Report.State.CHECKED, project__in=projects_for(user, Role.MANAGER))

@@ -10,6 +10,7 @@ from reports.content.paragraphs import lapsed_words
 from reports.content.scope import FORMAT
 from reports.exports import packages
 from reports.forms import RecognitionForm
+from reports.operations.signing import approvers_of
 from reports.recognition import recognise
 from reports.tables import REPORTS, ReportFilters, ReportTable
 
@@ -28,7 +29,8 @@ class ReportDetail(DetailPage):
     template_name = "reports/report.html"
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(lapsed=lapsed_words(self.record), **context)
+        approvers = [] if self.record.is_approved else approvers_of(self.record)
+        return super().get_context_data(lapsed=lapsed_words(self.record), approvers=approvers, **context)
 
 
 class ReportChanges(DetailPage):

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
@@ -15,6 +16,7 @@ from reports.operations.scheduling import schedule_status
 from specifications.models import SpecificationVersion
 
 REQUESTED = "The report is being made."
+REDRAFTED = "The report must then be checked again. As one of its authors, you cannot approve it."
 
 
 class ReportNew(ForStaff, FormPage):
@@ -95,7 +97,10 @@ class ReportCompose(FormPage):
 class ReportRevise(ReportCompose):
     model = Report
     title = "Revise {record}"
-    explanation = "The revision has today's data and a number of its own, and cites this report."
+    explanation = (
+        "The revision has today's data and a number of its own, and cites this report. "
+        "You are its author, so you cannot approve it."
+    )
 
     def authorise(self) -> None:
         self.record.project.require_staff(self.user)
@@ -118,9 +123,7 @@ class Unapproved(ActionPage):
 class ReportEdit(GuardsEdits, Unapproved):
     form_class = forms.ReportForm
     title = "Edit {record}"
-    explanation = (
-        "Saving gathers today's data. The report must then be checked again, and you cannot approve it."
-    )
+    explanation = f"Saving gathers today's data. {REDRAFTED}"
     done = REQUESTED
     operation = drafting.redraft
 
@@ -134,7 +137,8 @@ class ReportParagraphs(Unapproved):
     title = "Reword {record}"
     explanation = (
         "Change any paragraph that Cellbook wrote. The report marks it as the author's words. Empty a box to "
-        "get Cellbook's text back. If the data later gives another paragraph, that replaces yours."
+        "get Cellbook's text back. If the data later gives another paragraph, that replaces yours. "
+        f"A change gathers today's data. {REDRAFTED}"
     )
     done = REQUESTED
     operation = drafting.redraft
@@ -143,6 +147,12 @@ class ReportParagraphs(Unapproved):
         super().authorise()
         if not self.record.content:
             raise PermissionDenied("The report is still being made.")
+
+    def perform(self, values: dict[str, Any]) -> HttpResponse:
+        if values["own_words"] == self.record.own_words:
+            messages.info(self.request, "You changed no paragraph, so the report stays as it is.")
+            return redirect(self.record)
+        return super().perform(values)
 
 
 class ReportVoid(Unapproved, VoidPage):

@@ -7,7 +7,8 @@ from pypdf import PdfReader
 
 from cells.operations.inspections import correct_inspection, record_inspection
 from reports.models import Report
-from tests.cast import PASSWORD, as_file
+from tests.cast import PASSWORD, Api, as_file, logged_in
+from tests.forms import as_sent
 from tests.pdfs import text_of
 
 
@@ -91,3 +92,23 @@ def test_an_issued_report_is_frozen_shows_what_changed_and_is_revised(plan, desk
         assert fact in text_of(desk.file(revision))
     assert (plan.get(f"{revision}changes/"), desk.file(path)) == ([], pdf)
     assert "has replaced it" in verdict_on(plan, pdf)[2]
+
+
+def test_rewording_nothing_keeps_the_check_and_the_right_to_approve(plan, desk, cast, work):
+    path, page = desk.draft("inspection"), logged_in(cast.manager)
+    plan.post(f"{path}check/", password=PASSWORD)
+    work()
+    form = page.get(f"/{path}reword/")
+    assert "you cannot approve it" in form.text
+    for typed in (as_sent(form), as_sent(form) | {"paragraph_0": ""}):
+        assert "stays as it is" in page.post(f"/{path}reword/", typed, follow=True).text
+    plan.post(f"{path}approve/", password=PASSWORD)
+
+
+def test_a_report_says_who_can_approve_it(plan, desk, cast):
+    path = desk.draft("safety")
+    assert "Who can: manager." in plan.page(f"/{path}")
+    plan.api.patch(path, {"summary": "My words"})
+    assert "Who can: admin." in plan.page(f"/{path}")
+    Api(cast.admin).patch(path, {"summary": "And mine"})
+    assert "Add another manager" in plan.page(f"/{path}")
