@@ -36,6 +36,15 @@ def split_files(cell: Cell) -> QuerySet[DataFile]:
     )
 
 
+@register.filter
+def with_files(sources: list[dict[str, str]], run: Run) -> list[tuple[dict[str, str], DataFile | None]]:
+    """Each source with the run's own file. Another cell, even of another project, may have the same bytes."""
+    own = run.cell.data_files.filter(file__sha256__in=[source["sha256"] for source in sources])
+    best_last = sorted(own.select_related("file"), key=lambda one: (one.run_id == run.pk, not one.is_void))
+    files = {(one.file.sha256, one.part): one for one in best_last}
+    return [(source, files.get((source["sha256"], source.get("part", "")))) for source in sources]
+
+
 @register.inclusion_tag("runs/_updating.html")
 def updating_notice(cell: Cell) -> dict[str, Any]:
     job = pending_jobs([cell]).last()

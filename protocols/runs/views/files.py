@@ -28,7 +28,7 @@ class DataFileList(ListPage):
     queryset = FILES
     table_class = tables.DataFileTable
     filterset_class = tables.DataFileFilters
-    when_empty = "Open a cell and choose Upload data, or set up a test PC."
+    when_empty = "Choose Import a folder, or Upload data on a cell's page, or set up a test PC."
 
 
 class Inbox(DataFileList):
@@ -104,6 +104,11 @@ class DataFileMove(LatestStateAction):
         "The file, its earlier states and its results go to this cell, and so does its later growth."
     )
     submit = "Attach"
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        if self.record.cell:
+            self.title, self.submit = "Move “{record}” from {record.cell} to another cell", "Move"
+        return super().get_context_data(**context)
 
     def perform(self, values: dict[str, Any]) -> HttpResponse:
         from_inbox = self.record.cell is None
