@@ -59,6 +59,10 @@ class CellForm(WithCustomFields, ProjectScopedForm):
             offer_cell_types(self)
             offer_locations(self)
             self.fields["lab"].help_text = "The lab that holds it; yours if left empty."
+            if not self.is_bound:
+                self.drop_empty_choices("lab", "location")
+            if "lab" not in self.fields:
+                self.fields["received_on"].help_text = "Today, if left empty."
             self.offer_custom_fields(getattr(self.chosen("cell_type"), "project_id", None), "cell")
 
 

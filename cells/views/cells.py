@@ -12,7 +12,7 @@ from cells.comparisons import against_lot
 from cells.figures import change_figure, drift_figure
 from cells.forms.cells import SHARED_BY_A_DELIVERY, CellForm, LocalIdForm, RangeForm
 from cells.lifecycle import RULES, MoveKind, State
-from cells.models import Cell
+from cells.models import Cell, CellType
 from cells.operations.cells import correct_cell, register_cell, register_range, set_local_id, void_cell
 from cells.operations.modules import disassemble_module
 from cells.operations.moves import open_moves
@@ -25,6 +25,7 @@ from cells.views.bulk import BulkEditPage
 from cells.wording import counted
 from lims.custom.tables import custom_columns
 from lims.figures.screen import for_plotly
+from lims.pages.navigation import chosen_project
 from lims.pages.searching import search
 from lims.pages.views import (
     ActionPage,
@@ -37,6 +38,7 @@ from lims.pages.views import (
     VoidPage,
 )
 from lims.pages.views.editing import ReasonForm
+from lims.projects.models import staffed_projects
 from lims.projects.views import ForStaff
 
 EVERYDAY_MOVES = {
@@ -153,6 +155,12 @@ class CellAdd(ForStaff, CreatePage):
     title = "New cell"
     submit_again = "Save and next cell"
     operation = register_cell
+
+    def get_initial(self) -> dict[str, Any]:
+        """With the only cell type of the project that the user has chosen."""
+        staffed = CellType.objects.filter(project__in=staffed_projects(self.user), base_type=None)
+        types = staffed.filter(project=chosen_project(self.request))[:2]
+        return ({"cell_type": types[0].pk} if len(types) == 1 else {}) | super().get_initial()
 
     def values(self, form: Any) -> dict[str, Any]:
         return super().values(form) | {"project": form.cleaned_data["cell_type"].project}

@@ -30,6 +30,13 @@ class PageForm(forms.Form):
         if not self.initial.get(name) and len(choices := field.queryset[:2]) == 1:
             self.initial[name] = choices[0].pk
 
+    def drop_empty_choices(self, *names: str) -> None:
+        """A small lab has no partner labs or locations, and need not meet them."""
+        for name in names:
+            field: Any = self.fields[name]
+            if not field.queryset.exists():
+                del self.fields[name]
+
     def _post_clean(self) -> None:
         """Replaces a ModelForm's own validation, which would change the record before it is locked."""
         for name, value in self.cleaned_data.items():

@@ -56,7 +56,7 @@ class NumberColumn(PlainValueColumn):
 @library.register
 class MomentColumn(PlainValueColumn):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **{"attrs": {"td": {"class": "moment"}}} | kwargs)
+        super().__init__(*args, **{"attrs": {"td": {"class": "moment time"}}} | kwargs)
 
     def render(self, value: Any) -> str:
         return moment(value)

@@ -98,7 +98,7 @@ class ConfirmForm(PageForm):
                 self.mixed_types = (
                     f"{sample}, but {other}. If the cells differ, choose each one's type above."
                 )
-            self.fields["voltage_max_v"].help_text = "Both voltages are that file's; check them."
+            self.fields["voltage_max_v"].help_text = f"Both voltages are from {sample.name}. Check them."
 
     def rows(self) -> list[tuple[Row, forms.BoundField, forms.BoundField, forms.BoundField]]:
         return [

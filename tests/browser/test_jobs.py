@@ -48,3 +48,14 @@ def test_a_slow_link_is_not_cut_off(page):
     held[0].continue_()
     page.wait_for_url("**/cells/")
     expect(page.get_by_role("heading", level=1)).to_have_text("Cells")
+
+
+def test_a_warning_outlasts_the_reload_and_is_then_gone(page):
+    page.locator("main").evaluate("""main => main.insertAdjacentHTML("afterbegin",
+        `<p class="notice warning" role="status">It went to &lt;B-2&gt;.</p>
+        <p class="notice success" role="status">Begun.</p>`)""")
+    with page.expect_event("load"):
+        end_job(page)
+    expect(page.locator("main > [role=status]")).to_have_text(["It went to <B-2>."])
+    page.reload()
+    expect(page.locator("main > [role=status]")).to_have_count(0)

@@ -21,6 +21,7 @@ from lims.custom.tables import custom_columns
 from lims.pages.export import export
 from lims.pages.filters import RecordFilters
 from lims.pages.tables import RecordTable
+from lims.projects.models import staffed_projects
 from lims.records.history import history_of
 
 ROWS_PER_PAGE = 50
@@ -85,6 +86,11 @@ class ListPage(RecordView, TemplateView):
 
     def table_options(self) -> dict[str, Any]:
         return {}
+
+    def advice(self) -> str:
+        """What to do about an empty list. An auditor can do none of it."""
+        only_audits = self.user.memberships.exists() and not staffed_projects(self.user).exists()
+        return "" if only_audits else self.when_empty
 
     def get_title(self) -> str:
         return self.title or str(capfirst(self.rows().model._meta.verbose_name_plural))

@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
 from cells.operations.shipments import draft_shipment
+from cells.operations.types import define_cell_type
 from lims.accounts.operations import open_account
 from lims.pages.navigation import SECTIONS, url_of
 from lims.projects.models import Project
@@ -9,6 +12,8 @@ from protocols.runs.cellbook_upload import read_settings
 from protocols.runs.operations.files import upload_file
 from reports.operations import request_report
 from tests.cast import Api, as_file, logged_in
+from tests.cycler_files import arbin
+from tests.forms import as_sent
 
 
 def test_every_tab_opens_for_a_chosen_project_and_is_marked(cast):
@@ -74,3 +79,37 @@ def test_a_test_pc_takes_one_folder_to_a_line_with_or_without_an_indent(tmp_path
         "[cellbook]\nfolders = {}\n{}\n{}\n  {}\nevery = 5\n".format(*folders)
     )
     assert read_settings(path) == {"folders": "\n".join(folders), "every": "5"}
+
+
+def test_a_new_cell_has_the_chosen_projects_type_and_no_empty_choice(cast):
+    limits = {"nominal_capacity_ah": 1.0, "voltage_min_v": 3.0, "voltage_max_v": 4.2}
+    other = define_cell_type(cast.admin, project=cast.elsewhere, code="ELSE-T", **limits)
+    page = logged_in(cast.admin)
+    assert as_sent(page.get("/cells/add/"))["cell_type"] == ""
+    page.post("/projects/choose/", {"project": cast.elsewhere.pk, "route": "cells"})
+    sent = as_sent(page.get("/cells/add/"))
+    assert (sent["cell_type"], "location" in sent, "lab" in sent) == (str(other.pk), False, True)
+    assert page.post("/cells/add/", sent | {"serial": "E-1"}).status_code == 302
+
+
+def test_an_auditor_is_not_told_to_record(cast):
+    for path, advice in (
+        ("/shipments/", "Draft a shipment"),
+        (cast.cell.get_absolute_url(), "Choose Inspect"),
+    ):
+        told = [advice in logged_in(user).get(path).text for user in (cast.technician, cast.auditor)]
+        assert told == [True, False]
+
+
+def test_a_run_leads_to_its_own_file_though_another_cell_has_the_same_bytes(cast, work):
+    cells = (cast.cell, cast.new_cell("HUSH-2"))
+    files = [upload_file(cast.technician, as_file(arbin(1)), cell) for cell in cells]
+    work()
+    page = logged_in(cast.technician)
+    for cell, file in zip(cells, files, strict=True):
+        shown = page.get(cell.runs.get().get_absolute_url()).text
+        assert re.findall(r'href="(/data-files/\d+/[^"]*)"', shown) == [
+            f"/data-files/{file.pk}/move/",
+            f"/data-files/{file.pk}/",
+        ]
+        assert f"from {cell} to another cell" in page.get(f"/data-files/{file.pk}/move/").text
