@@ -12,7 +12,7 @@ from protocols.matrix.operations.planning import add_group, create_matrix
 from protocols.matrix.operations.review import open_matrix
 from protocols.rpt.operations.review import accept_rpt
 from protocols.testing.operations import end_test
-from tests.cast import Cast
+from tests.cast import Cast, run_queued_jobs
 from tests.cycler_files import arbin
 from tests.protocols.programme import Programme
 
@@ -38,7 +38,6 @@ def campaign(plan, name, *, finished):
     for number, cell in enumerate(cells):
         set_local_id(manager, cell, f"N{number}{name}")
     record_inspections(manager, [{"cell": cell, "weight_g": 100.0} for cell in cells], accept=True)
-    record_inspections(manager, [{"cell": cells[0], "weight_g": 90.0}])  # flagged
     for cell in cells:
         cell.refresh_from_db()
     allocate_cells(manager, matrix, "hand", [row], cells)
@@ -53,6 +52,8 @@ def campaign(plan, name, *, finished):
             end_test(manager, test)
         else:
             plan.report(cell, 13, 2.0), plan.report(cell, 15, 1.9)
+    record_inspections(manager, [{"cell": cells[0], "weight_g": 90.0}])  # flagged
+    run_queued_jobs()
 
 
 def last_ids():
@@ -83,8 +84,10 @@ def copy(ranges, first, last):
     quote = connection.ops.quote_name
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SET LOCAL session_replication_role = replica")  # no triggers
-        for label, (low, high) in ranges.items():
-            meta = apps.get_model(label)._meta
+        for meta in (model._meta for model in apps.get_models(include_auto_created=True)):
+            if meta.proxy or not meta.managed or (label := _keyed_by(meta.pk)) not in ranges:
+                continue
+            low, high = ranges[label]
             table, fields = quote(meta.db_table), [one for one in meta.concrete_fields if not one.generated]
             cursor.execute(
                 f"INSERT INTO {table} ({', '.join(quote(one.column) for one in fields)}) "
@@ -95,11 +98,16 @@ def copy(ranges, first, last):
     connection.cursor().execute("VACUUM ANALYZE")
 
 
+def _keyed_by(field):
+    """The label of the model whose IDs this field holds."""
+    target = field.related_model or (field.model if field.primary_key else None)
+    return target and target._meta.label
+
+
 def _copied(field, ranges):
     column = connection.ops.quote_name(field.column)
-    target = field.model if field.primary_key else field.related_model
-    if target and target._meta.label in ranges:
-        low, high = ranges[target._meta.label]
+    if _keyed_by(field) in ranges:
+        low, high = ranges[_keyed_by(field)]
         return f"CASE WHEN {column} > {low} THEN {column} + nth * {high - low} ELSE {column} END"
     if field.name in RENAMED.get(field.model._meta.db_table, ()):
         return f"replace({column}, 'OLD', upper(left(md5(nth::text), 7)))"
