@@ -1,6 +1,5 @@
-from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import pgtrigger
 from django.core.exceptions import ValidationError
@@ -13,7 +12,7 @@ from cells import lifecycle
 from cells.lifecycle import State
 from cells.models.locations import Location
 from cells.models.rules import one_line
-from cells.models.searching import containing, own_words_index, trigram_index
+from cells.models.searching import among, containing, own_words_index, trigram_index
 from cells.models.types import CellType
 from cells.scanning import read_scan
 from lims.accounts.models import User
@@ -32,24 +31,20 @@ class CellQuerySet(RecordQuerySet["Cell"]):
             return self.none()
         if scan := read_scan(label):
             return self.filter(STANDING, project=scan[0], serial__iexact=scan[1])
-        return self.filter(STANDING)._found_by(
-            lambda rows, field: rows.filter(**{f"{field}__iexact": label}).order_by(), IDS
-        )
+        local = LocalId.objects.filter(value__iexact=label).order_by().values("cell")
+        own = (Cell.objects.filter(**{f"{field}__iexact": label}).order_by().values("pk") for field in IDS)
+        return self.filter(STANDING, pk__in=local.union(*own, all=True))  # an OR would use no index
 
     def searched(self, text: str) -> Self:
         """Those with `text` anywhere in an ID, the lot, a custom value or a tag; or with this label."""
         if read_scan(text):
             return self.labelled(text)
-
-        def look(rows: Any, field: str) -> Any:
-            return containing(rows.alias(words=own_words()) if field == "words" else rows, field, text)
-
-        return self._found_by(look, (*IDS, "lot", "words"))
-
-    def _found_by(self, look: Callable[[Any, str], Any], fields: Iterable[str]) -> Self:
-        """A union, since PostgreSQL uses no index for an OR across two tables."""
-        own = (look(Cell.objects.all(), field).values("pk") for field in fields)
-        return self.filter(pk__in=look(LocalId.objects.all(), "value").values("cell").union(*own, all=True))
+        cells = Cell.objects.alias(words=own_words())
+        return among(
+            self,
+            containing(LocalId.objects.all(), "value", text).values_list("cell", flat=True),
+            *(containing(cells, field, text).values("pk") for field in (*IDS, "lot", "words")),
+        )
 
     def the_one_labelled(self, label: str, nothing: str) -> "Cell":
         """`nothing` ends the sentence for a label that names no cell."""

@@ -1,3 +1,4 @@
+import re
 from copy import copy
 from typing import Any
 
@@ -7,12 +8,14 @@ from django.db.models.functions import Abs
 from django_filters import BooleanFilter, CharFilter, ChoiceFilter, ModelChoiceFilter
 
 from cells.models import Cell
+from cells.models.searching import among, containing
 from lims.jobs.models import Status
 from lims.numbers import prefixed
 from lims.pages.filters import RecordFilters, voided_filter
 from lims.pages.tables import FlagsColumn, NumberColumn, RecordTable, TemplateColumn, YesNoColumn
 from lims.projects.models import Project
 from protocols.runs.models import Cycle, DataFile, InstrumentMapping, Pulse, Run
+from protocols.runs.models.files import FILE_WORDS
 
 
 class RunFilters(RecordFilters):
@@ -63,6 +66,16 @@ class DataFileFilters(RecordFilters):
     class Meta:
         model = DataFile
         fields = ["project", "lab", "cell", "run"]
+
+    def search(self, queryset: QuerySet[DataFile], name: str, value: str) -> QuerySet[DataFile]:
+        files = DataFile.objects.alias(words=FILE_WORDS).values_list("pk", flat=True)
+        could_be_hash = re.fullmatch("[0-9a-fA-F]+", value)
+        return among(
+            queryset,
+            containing(files, "words", value),
+            files.filter(cell__in=containing(Cell.objects.all(), "serial", value)),
+            files.filter(file__sha256__contains=value.lower()) if could_be_hash else files.none(),
+        )
 
 
 class DataFileTable(RecordTable):

@@ -4,7 +4,10 @@ import django_tables2 as tables
 from django.db.models import Q, QuerySet
 from django_filters import BooleanFilter, ChoiceFilter, IsoDateTimeFilter, ModelChoiceFilter
 
+from cells.models import Cell
+from cells.models.searching import among, containing
 from lims.custom.filters import CustomFilters
+from lims.custom.values import own_words
 from lims.pages.filters import RecordFilters, voided_filter
 from lims.pages.selection import TickColumn
 from lims.pages.tables import RecordTable, TemplateColumn
@@ -41,6 +44,17 @@ class CellTestFilters(CustomFilters):
     class Meta:
         model = CellTest
         fields = ["project", "lab", "cell", "version", "channel", "chamber"]
+
+    def search(self, queryset: QuerySet[CellTest], name: str, value: str) -> QuerySet[CellTest]:
+        tests = CellTest.objects.alias(words=own_words()).values_list("pk", flat=True)
+        has_words = ~Q(notes="", custom={}, tags=[])
+        return among(
+            queryset,
+            tests.filter(cell__in=containing(Cell.objects.all(), "serial", value)),
+            tests.filter(version__protocol__name__icontains=value),
+            tests.filter(channel__instrument__name__icontains=value),
+            tests.filter(has_words, Q(notes__icontains=value) | Q(words__icontains=value)),
+        )
 
     def filter_paused(self, tests: QuerySet[CellTest], name: str, value: bool) -> QuerySet[CellTest]:
         paused = Q(pk__in=Pause.objects.filter(until=None, voided_at=None).values("test"))

@@ -4,10 +4,11 @@ from typing import ClassVar, Self
 from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models.functions import MD5, Cast, Lower
+from django.db.models.functions import MD5, Cast, Concat, Lower
 from django.urls import reverse
 
 from cells.models import Cell
+from cells.models.searching import trigram_index
 from lims.accounts.models import User
 from lims.files.models import StoredFile
 from lims.jobs.models import Job, Status
@@ -19,6 +20,7 @@ from protocols.testing.models import CellTest
 
 CURRENT = STANDING & models.Q(superseded_by=None)
 MOVED = ~models.Q(moved_from=[])
+FILE_WORDS = Concat("name", models.Value("\n"), "cell_label", models.Value("\n"), "part")  # for a search
 
 
 class DataFileQuerySet(RecordQuerySet["DataFile"]):
@@ -126,6 +128,7 @@ class DataFile(VoidableRecord):
             models.Index(fields=["cell"], name="data_file_current", condition=CURRENT),
             models.Index(fields=["run"], name="data_file_current_of_run", condition=CURRENT),
             models.Index(fields=["project"], name="data_file_moved", condition=CURRENT & MOVED),
+            trigram_index("data_file", "words", FILE_WORDS),
         ]
         constraints = [
             models.UniqueConstraint(

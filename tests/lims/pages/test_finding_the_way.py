@@ -113,3 +113,19 @@ def test_a_run_leads_to_its_own_file_though_another_cell_has_the_same_bytes(cast
             f"/data-files/{file.pk}/",
         ]
         assert f"from {cell} to another cell" in page.get(f"/data-files/{file.pk}/move/").text
+
+
+@pytest.mark.parametrize("few", [500, 0], ids=["few hits", "many hits"])
+def test_files_and_tests_are_found_by_each_of_their_words(plan, monkeypatch, few):
+    monkeypatch.setattr("cells.models.searching.FEW", few)
+    test = plan.test(plan.accepted("Quince-7"), plan.check_up, notes="Loose clamp")
+    plan.test(plan.accepted("Other"), plan.protocol("plain", "rest for 1 h"))
+    file = plan.upload(test.cell, arbin(1), "Week_12.csv").files.get()
+
+    def found(route, *texts):
+        return [[one["id"] for one in plan.get(route, q=text)] for text in texts]
+
+    assert found("data-files/", "uince", "k_1", file.file.sha256[5:20].upper(), "Other") == [
+        [file.pk]
+    ] * 3 + [[]]
+    assert found("tests/", "uince", "CLAMP", plan.check_up.protocol.name, "k_1") == [[test.pk]] * 3 + [[]]
