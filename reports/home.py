@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 from django.core.paginator import Paginator
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from cells.models import Cell, CellType, Inspection
 from lims.agenda import DAYS_AHEAD, Kind, agenda_of
@@ -16,12 +17,21 @@ from protocols.matrix.tables import MATRICES
 from protocols.rpt.models import Rpt
 from protocols.runs.models import Run
 from protocols.testing.models import CellTest
+from reports.models import Report
 from reports.operations.signing import awaiting_signature
 from reports.tables import REPORTS
 
 ROWS = 6
 ALERTS_SHOWN = 6
 DUTIES_PER_PAGE = 25
+
+
+def _to_look_at(reports: QuerySet[Report]) -> QuerySet[Report]:
+    """Drafts, and issued reports that nothing replaces although their data has changed."""
+    revised = Report.objects.filter(replaces=OuterRef("pk"), voided_at=None)
+    changed = Q(~Exists(revised), issued_at__isnull=False, last_comparison__changes__gt=0)
+    found = reports.filter(Q(state=Report.State.DRAFT) | changed)
+    return found.select_related("project", "cell", "cell_type", "shipment").order_by("-pk")[:ROWS]
 
 
 class Home(DetailPage):
@@ -75,6 +85,7 @@ class Home(DetailPage):
             "to_sign": awaiting_signature(self.user).select_related("project", "cell", "created_by")[
                 : 2 * ROWS
             ],
+            "own_reports": _to_look_at(standing(Report).filter(authors__contains=[self.user.pk])),
             "matrices": MATRICES.filter(
                 pk__in=list(standing(Matrix).order_by("-pk").values_list("pk", flat=True)[: 2 * ROWS])
             ),

@@ -42,7 +42,8 @@ def enter_cell(
 ) -> Cell:
     """A new cell or module, within `changing_cells`."""
     cell = Cell(project=project, lab=lab, location=location, **values)
-    cell.received_on = cell.received_on or cell.day_of(cell.created_at)
+    if not cell.past:  # nobody knows when that one came
+        cell.received_on = cell.received_on or cell.day_of(cell.created_at)
     cell.inspection_due_on = inspection_due(cell)
     create(user, cell)
     if location:

@@ -1,5 +1,6 @@
 """One search through several lists, each by its own search box."""
 
+import re
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
@@ -21,6 +22,12 @@ class Hits(NamedTuple):
 
 
 def search(request: HttpRequest, text: str) -> list[Hits]:
+    """If nothing has these words, they may be an ID with other signs between them: CS2 37 for CS2_37."""
+    spellings = dict.fromkeys([text, *(re.sub("[ _-]+", sign, text) for sign in "_-")])
+    return next((found for one in spellings if (found := _hits(request, one))), [])
+
+
+def _hits(request: HttpRequest, text: str) -> list[Hits]:
     found = []
     for route in LISTS if 0 < len(text) <= MAX_LENGTH else ():
         view = resolve(reverse(route)).func.view_class()  # type: ignore[attr-defined]

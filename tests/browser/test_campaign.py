@@ -35,10 +35,14 @@ def test_from_a_folder_to_the_comparison_and_its_pdf(served, open_page):
     lab = served.post("labs/", code="DROP-LAB", name="Cycling lab", time_zone="America/New_York")["id"]
     served.post("partners/", project=project, lab=lab)
     served.post("members/", project=project, username="drop-technician", role="technician", lab=lab)
+    other = served.post("projects/", code="DROP-2", name="Another study")["id"]
+    served.post("members/", project=other, username="drop-technician", role="technician")
 
     page = open_page("drop-technician")
     follow(page, "Files", "Import a folder")
     page.get_by_label("Or choose a folder").set_input_files(folder)
+    expect(page.get_by_text("Choose the project.")).to_be_visible()
+    page.locator("#drop [name=project]").select_option(str(project))
     page.wait_for_url("**/confirm/")
     assert [field.input_value() for field in page.locator("td [name^=cell_]").all()] == list(CELLS)
     submit(page, "Import", nominal_capacity_ah="1,1")

@@ -146,9 +146,12 @@ def test_a_change_names_its_record_and_its_column_and_the_list_shows_it(plan, de
 
     correct_inspection(cast.manager, inspection, "Misread", weight_g=101.5)
     assert "data changed" not in plan.page("/reports/")
+    home = logged_in(cast.technician).get("/").text
+    assert (home.count(">Draft<"), "Data has changed" in home) == (1, False)
     LastComparison.objects.update(at=timezone.now() - timedelta(days=2))
     compare_issued_reports()
     assert "Issued, data changed since" in plan.page("/reports/")
+    assert "Data has changed" in logged_in(cast.technician).get("/").text
     assert ("No.: 1, Cell: HUSH-1", "Weight (g): 100.5", "Weight (g): 101.5") in [
         (one["record"], one["before"], one["after"]) for one in plan.get(f"{path}changes/")
     ]

@@ -53,6 +53,7 @@ def test_one_search_finds_records_of_each_kind_in_ones_own_projects(cast):
 
     for text, record in {report.number: report, shipment.number.lower(): shipment, "rack": cycler}.items():
         assert page.get("/search/", {"q": text}).url == record.get_absolute_url()
+    assert f'href="{cast.cell.get_absolute_url()}"' in page.get("/search/", {"q": "hush 1"}).text
     shown = page.get("/search/", {"q": "seven"}).text
     assert all(f'href="{record.get_absolute_url()}"' in shown for record in (cycler, file))
     assert [one["kind"] for one in Api(cast.auditor).get("search/?q=seven").json()] == [

@@ -58,6 +58,7 @@ def test_past_cells_raise_no_duty_and_take_a_past_test_but_no_new_one(plan, cast
     plan.post(f"{campaign}confirm/", cell_type=cast.cell_type.pk)
     assert agenda_of(plan.manager) == before
     cell = Cell.objects.get(serial="A1")
+    assert cell.received_on is None
     assert start_test(plan.manager, cell, plan.ageing, started_at=week(0), ended_at=week(9)).outcome == "done"
     with pytest.raises(ValidationError, match="accept it first"):
         start_test(plan.manager, cell, plan.ageing)

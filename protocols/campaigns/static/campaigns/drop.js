@@ -36,6 +36,10 @@
   }
 
   async function sendAll() {
+    if (!form.elements.project.value) {
+      form.elements.project.focus();
+      return say("Choose the project. The files are then sent.", "warn");
+    }
     busy = true;
     retry.hidden = true;
     bar.hidden = false;
@@ -107,6 +111,7 @@
   });
   for (const input of form.querySelectorAll("input[type=file]"))
     input.addEventListener("change", () => begin([...input.files].map((file) => ({ file, path: file.webkitRelativePath || file.name }))));
+  form.elements.project.addEventListener("change", () => waiting.length && !busy && !addresses && sendAll());
   retry.querySelector("button").addEventListener("click", sendAll);
   addEventListener("beforeunload", (event) => busy && event.preventDefault());
 })();
