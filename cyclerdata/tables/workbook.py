@@ -15,6 +15,7 @@ from cyclerdata.tables.dialect import Header, check_width, is_record, is_summary
 from cyclerdata.tables.numbers import detect_decimal_mark
 from cyclerdata.tables.stray_cells import without_stray_cells
 from cyclerdata.tables.table import Field, Table, excerpt, sample_rows
+from cyclerdata.tables.uniform_rows import NotUniformError, shorten, typed_like
 
 # It warns of each empty column whose type it cannot tell.
 logging.getLogger("fastexcel.types.dtype").setLevel(logging.ERROR)
@@ -24,17 +25,19 @@ _EARLY_DATE = r"^(?:1899|19[01]\d)-\d\d-\d\d "
 
 
 class Sheet:
-    def __init__(self, book: fastexcel.ExcelReader, name: str) -> None:
+    def __init__(self, book: fastexcel.ExcelReader, name: str, records: pl.DataFrame | None = None) -> None:
+        """`records` are given if the book has only the first of them."""
         self._book, self.name = book, name
         self._numbers: pl.DataFrame | None = None
         # With `_names`, each column has its own type and the first row is left empty. Otherwise all is text.
         self._names: list[str] = []
-        if (plain := self._load_plain()) is None:
+        plain = self._load_plain() if records is None else typed_like(self._load_plain(), records)
+        if plain is None:
             self._values = self._with_durations(self._load("string"))
         else:
             self._names = plain.columns
-            self._values = _side_by_side([plain.clear(1).vstack(plain)])
-            self._numbers = pl.DataFrame({one.name: _as_numbers(one) for one in self._values.iter_columns()})
+            plain.columns = [str(index) for index in range(plain.width)]
+            self._values = plain.head(1).shift().vstack(plain)
         self.head = self.rows(range(min(self.height, _HEAD_ROWS)))
         self._beside: list[Sheet] = []
 
@@ -76,6 +79,8 @@ class Sheet:
         return self.column(0)[1:].equals(other.column(0)[1:], check_names=False)
 
     def widen(self, other: "Sheet") -> None:
+        if self._names:
+            self._numbers = _as_numbers(self._values)
         self._beside.append(other)
         self._values, self._names = _side_by_side([self.cells, other.cells]), []
         self.head = self.rows(range(min(self.height, _HEAD_ROWS)))
@@ -83,8 +88,13 @@ class Sheet:
     def numbers(self) -> pl.DataFrame:
         """The cells as floats. Their text is rounded to nine decimals, too few for microamperes."""
         if self._numbers is None:
-            self._numbers = self._load("float")
+            self._numbers = _as_numbers(self._values) if self._names else self._load("float")
         return _side_by_side([self._numbers, *(other.numbers() for other in self._beside)])
+
+    def numbers_in(self, index: int) -> pl.Series:
+        """One column of `numbers`."""
+        column = self._values.to_series(index)
+        return column if column.dtype == pl.Float64 else self.numbers().to_series(index)
 
     def _load_plain(self) -> pl.DataFrame | None:
         """One pass is enough if the first row has the names, and each column one type of cell."""
@@ -103,9 +113,10 @@ class Sheet:
 
     def _with_durations(self, cells: pl.DataFrame) -> pl.DataFrame:
         """Writes durations as h:mm:ss. As text they come as dates, in which days 59 and 60 look alike."""
-        early = pl.all().str.contains(_EARLY_DATE)
-        probe = cells[sample_rows(cells.height)].select(early.any()) if cells.width else cells
-        names = [column.name for column in probe.iter_columns() if column.any()]
+        probe = cells[sample_rows(cells.height)].to_dict(as_series=False) if cells.width else {}
+        names = [
+            name for name, own in probe.items() if any(re.match(_EARLY_DATE, cell or "") for cell in own)
+        ]
         if not names:
             return cells
         durations = self._load("duration")
@@ -159,12 +170,11 @@ class SheetTable(Table):
         def place(row: int) -> str:
             return f'Row {start + row + 1} of the sheet "{sheet.name}"'
 
-        numbers = sheet.numbers()[start:end]
         columns = {}
         for name, field in fields.items():
             if field.parse:
                 columns[name] = self.convert(sheet.column(field.index)[start:end], field, place)
-            elif (exact := numbers.to_series(field.index)).has_nulls():
+            elif (exact := sheet.numbers_in(field.index)[start:end]).has_nulls():
                 rest = sheet.column(field.index)[start:end].set(exact.is_not_null(), None)
                 columns[name] = exact.fill_null(self.convert(rest, field, place))
             else:
@@ -187,12 +197,23 @@ class SheetTable(Table):
 
 def open_sheets(path: Path, warnings: list[str] | None = None) -> list[Sheet]:
     """Cells far from the rest of their sheet are left out, and named in `warnings`."""
-    content, notes = without_stray_cells(path.read_bytes())
+    content = path.read_bytes()
+    try:
+        sheets, notes = _sheets_of(*shorten(content))
+    except NotUniformError:
+        sheets, notes = _sheets_of(content, {})
     if warnings is not None:
         warnings += notes
+    return sheets
+
+
+def _sheets_of(content: bytes, records: Mapping[str, pl.DataFrame]) -> tuple[list[Sheet], list[str]]:
+    content, notes = without_stray_cells(content)
     try:
         book = fastexcel.read_excel(content)  # given a path, it would go by the extension
-        return [Sheet(book, name) for name in book.sheet_names]
+        if set(records) - set(book.sheet_names):
+            raise NotUniformError
+        return [Sheet(book, name, records.get(name)) for name in book.sheet_names], notes
     except fastexcel.FastExcelError as error:
         raise ReadError("The workbook is damaged, or protected by a password.") from error
 
@@ -211,10 +232,11 @@ def _as_text(values: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _as_numbers(column: pl.Series) -> pl.Series:
-    if column.dtype.is_numeric():
-        return column.cast(pl.Float64)
-    return pl.Series(column.name, dtype=pl.Float64).clear(len(column))
+def _as_numbers(values: pl.DataFrame) -> pl.DataFrame:
+    return values.select(
+        (pl.col(name) if dtype.is_numeric() else pl.repeat(None, pl.len())).cast(pl.Float64).alias(name)
+        for name, dtype in values.schema.items()
+    )
 
 
 def _side_by_side(frames: list[pl.DataFrame]) -> pl.DataFrame:
