@@ -10,6 +10,8 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any, NamedTuple
 
+from django.db.models import prefetch_related_objects
+
 import safety.topics  # noqa: F401
 from cells.models import Cell
 from lims.jobs.models import Job
@@ -21,6 +23,7 @@ from protocols.bench import watching
 from protocols.bench.models import LiveState
 from protocols.bench.records import facts_of, speaks_for
 from protocols.conformance import comparing
+from protocols.conformance.models import Comparison
 from protocols.driving.models import REFERENCES, BmsLog
 from protocols.driving.operations import follow_files
 from protocols.library.models import ProtocolVersion
@@ -63,9 +66,12 @@ def _link(update: Update) -> None:
     for layout in update.layouts:
         if update.is_stale(run := layout.run, "link", inputs(run)):
             with acting(update.user):
-                run.refresh_from_db(fields=LINKS, from_queryset=Run.objects.select_for_update(no_key=True))
-                if find_links(run, layout.alignment):
-                    run.save(update_fields=LINKS)
+                if tests or versions or run.test_id or run.version_id:
+                    run.refresh_from_db(
+                        fields=LINKS, from_queryset=Run.objects.select_for_update(no_key=True)
+                    )
+                    if find_links(run, layout.alignment):
+                        run.save(update_fields=LINKS)
                 update.note_done(run, "link", inputs(run))
                 run_changed.send(Run, run=run, user=update.user)
 
@@ -141,6 +147,7 @@ def _analyse_runs(update: Update) -> None:
     in_rpts = set(RptPart.objects.filter(rpt__cell=update.cell).values_list("run", flat=True))
     # A BMS is judged by what the RPTs measured.
     rpts = update.cell.rpts.counting().order_by("pk").values_list("digest", "performed_at", "week")
+    prefetch_related_objects([layout.run for layout in update.layouts], "bms_logs", "cell__abuse_tests")
     for layout in update.layouts:
         own_logs = [log for log in logs if log[0] == layout.run.pk]
         inputs = digest(
@@ -154,6 +161,7 @@ def _analyse_runs(update: Update) -> None:
 
 
 def _compare(update: Update) -> None:
+    compared = set(Comparison.objects.filter(run__cell=update.cell).values_list("run", flat=True))
     for layout in update.layouts:
         run = layout.run
         # A test in one file must be all there, once it has ended.
@@ -163,7 +171,8 @@ def _compare(update: Update) -> None:
         inputs = digest(update.inputs_of(run), run.test and (others > 1, run.test.ended_at is None))
         if update.is_stale(run, "conformance", inputs):
             work = partial(comparing.compare_run, update.job, layout)
-            if failed := update.failure_of(f"Compare “{run}” with its protocol", work):
+            is_due = run.version_id or run.pk in compared
+            if is_due and (failed := update.failure_of(f"Compare “{run}” with its protocol", work)):
                 comparing.keep(failed, run, comparing.Outcome([]))
                 inputs = ""
             update.note_done(run, "conformance", inputs)

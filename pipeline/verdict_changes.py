@@ -88,7 +88,11 @@ def _sheet(instance: CellImport, **_: Any) -> None:
 def _file(instance: DataFile, created: bool, **_: Any) -> None:
     if instance.is_void:
         _ask(_of_cell(instance.cell_id) | _voided_with(instance))
-    elif created and instance.cell_id:
+    elif (
+        created
+        and instance.cell_id
+        and DataFile.objects.filter(file=instance.file_id, voided_at__isnull=False).exists()
+    ):
         _ask(_voided_with(instance))
 
 

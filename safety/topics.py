@@ -21,7 +21,10 @@ def abuse_test_of(run: Run) -> AbuseTest | None:
     return log.abuse_test if log else None
 
 
-@topic(ABUSE, lambda run: run.kind == Run.Kind.TIMESERIES and abuse_test_of(run))
+@topic(
+    ABUSE,
+    lambda run: run.kind == Run.Kind.TIMESERIES and run.cell.abuse_tests.exists() and abuse_test_of(run),
+)
 def _events(run: Run) -> list[Result]:
     if not (test := abuse_test_of(run)):
         return []

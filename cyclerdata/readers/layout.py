@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 from cyclerdata.tables.headings import Heading, key_of
@@ -126,15 +127,19 @@ def find_column(headings: Sequence[Heading], names: str, quantity: str | None) -
 def _find(names: str, quantity: str | None, free: Mapping[int, Heading]) -> Column | None:
     # Of two columns with one name, a measurement takes the one that states its unit.
     candidates = sorted(free.items(), key=lambda item: bool(quantity) and not item[1].unit)
-    for name in filter(None, names.split(";")):
-        name, _, default_unit = name.strip(" ]").partition(" [")
-        key = key_of(name)
+    for key, default_unit in _keys_and_units(names):
         for index, heading in candidates:
             if key in (heading.key, heading.whole_key):
                 unit = _unit(heading, quantity, default_unit, whole=key != heading.key)
                 if unit is not None:
                     return Column(index, unit)
     return None
+
+
+@lru_cache(maxsize=1024)
+def _keys_and_units(names: str) -> list[tuple[str, str]]:
+    parts = (name.strip(" ]").partition(" [") for name in names.split(";") if name)
+    return [(key_of(name), unit) for name, _, unit in parts]
 
 
 def _unit(heading: Heading, quantity: str | None, default: str, *, whole: bool) -> str | None:

@@ -139,11 +139,14 @@ class Records:
     def sample(self, names: Sequence[str]) -> Arrays:
         """Stretches of consecutive records from all over the test; "joined" is False where one begins."""
         height = self.height
-        rows = np.arange(min(height, _SAMPLE_ROWS))
-        if height > _SAMPLE_ROWS:
-            length = _SAMPLE_ROWS // _SAMPLE_WINDOWS
-            rows += rows // length * ((height - _SAMPLE_ROWS) // (_SAMPLE_WINDOWS - 1))
         present = [name for name in names if name in self.names]
+        rows = np.arange(min(height, _SAMPLE_ROWS))
+        if 0 < height <= _SAMPLE_ROWS:
+            return {name: self.column(name).astype(float, copy=False) for name in present} | {
+                "joined": rows > 0
+            }
+        length = _SAMPLE_ROWS // _SAMPLE_WINDOWS
+        rows += rows // length * ((height - _SAMPLE_ROWS) // (_SAMPLE_WINDOWS - 1))
         return self.take(rows, present) | {"joined": np.diff(rows, prepend=-2) == 1}
 
 

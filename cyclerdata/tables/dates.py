@@ -16,11 +16,14 @@ ORDERS: tuple[Order, ...] = ("month", "day")
 _DAY = r"(\d{1,4})([-/.])(\d{1,2})[-/.](\d{4}|\d{1,2})"
 _TIME = r"(\d{1,2}):(\d{1,2})(?::(\d{1,2}(?:[.,]\d+)?))?\s*([AaPp][Mm])?\s*(Z|UTC|[-+]\d\d:?\d\d)?"
 _MOMENT = rf"^{_DAY}(?:[,\sT_]+{_TIME})?$"
+_PLAIN_NUMBER = re.compile(r"\d{1,7}(?:\.\d+)?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
 def parse_date(text: str) -> dict[Order, datetime]:
     """The moment by each order in which `text` can be read; empty if it is no date."""
+    if _PLAIN_NUMBER.fullmatch(text):
+        return {}
     match = re.match(_MOMENT, text.strip()) or re.match(_MOMENT, respell(text))
     if not match:
         return {}

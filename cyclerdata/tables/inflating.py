@@ -24,7 +24,7 @@ def inflated(archive: bytes, entry: zipfile.ZipInfo) -> Iterator[bytes]:
             if size > entry.file_size:
                 break
             yield block
-    except (zlib.error, struct.error, EOFError) as error:
+    except (zlib.error, struct.error, EOFError) as error:  # type: ignore[misc]
         raise zipfile.BadZipFile(f"{entry.filename} cannot be inflated.") from error
     if (size, checksum) != (entry.file_size, entry.CRC):
         raise zipfile.BadZipFile(f"{entry.filename} does not have its stated size and checksum.")

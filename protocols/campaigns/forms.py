@@ -126,7 +126,7 @@ class ConfirmForm(PageForm):
             raise ValidationError(
                 f"This gives more than {MOST_CELLS} cells. Choose another rule, or drop less."
             )
-        choices = {}
+        choices: dict[str, Choice] = {}
         for index, row in enumerate(self.shown_rows):
             label = given.get(f"cell_{index}", "")
             is_new = label and not (

@@ -62,7 +62,7 @@ def _spread(run: Run) -> list[Result]:
         return module_spread(series, _channels(run), run.cell.cell_type.series)
 
 
-@topic(BMS, lambda run: run.is_cycler_log and run.bms_logs.filter(voided_at=None).exists())
+@topic(BMS, lambda run: run.is_cycler_log and any(not log.is_void for log in run.bms_logs.all()))
 def _estimates(run: Run) -> list[Result]:
     with scan_series(run) as whole:
         cells = cell_voltages(whole, _channels(run), run.cell.cell_type.series)

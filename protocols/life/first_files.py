@@ -42,6 +42,7 @@ def voided_files(cell: Cell) -> list[VoidedFile]:
     runs = cell.runs.filter(STANDING, cycle_count__gt=0).only("cell", "name", "started_at", "duration_s")
     found = []
     for name, summary in files.filter(summary__discharge_ah__gt=0).values_list("name", "summary"):
+        assert summary
         began = datetime.fromisoformat(summary["started_at"]) if summary["started_at"] else None
         # Part cycles add up, so this is the least that it held.
         cycles = max(round(summary["discharge_ah"] / cell.nominal_capacity_ah), 1)

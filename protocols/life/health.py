@@ -66,8 +66,8 @@ def health_values(cell: Cell) -> dict[str, Any]:
         counts.pop("later"),
         counts.pop("earlier"),
         breaks[0].after_cycle if breaks else None,
-        slowest_a=first and min(filter(None, (first.charge_a, first.discharge_a)), default=None),
-        first_efficiency=first and first.coulombic_efficiency,
+        slowest_a=min(filter(None, (first.charge_a, first.discharge_a)), default=None) if first else None,
+        first_efficiency=first.coulombic_efficiency if first else None,
     )
     ratings = own_ratings(cell)
     cycling = replace(cycling, begins_late=_late_beginning(cell, cycling.is_full(ratings)))

@@ -139,7 +139,7 @@ def new_folder(
         else:
             del paths["overview"]
         for table, frame in tables.items():
-            frame.write_parquet(paths[table], statistics=False)
+            frame.write_parquet(paths[table], statistics=False, compression="lz4")
         try:
             for table, path in paths.items():
                 _copy_in(path, name_of(folder, table))

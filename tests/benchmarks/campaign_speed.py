@@ -63,7 +63,7 @@ def main():
     if not contents:
         sys.exit(ABSENT)
     os.environ |= {"CELERY_BROKER_URL": "memory://", "LIMS_TIME_ZONE": "UTC"}
-    with benchmark(__doc__, rounds=3) as (folder, rounds, targets), installation(DataFolder(folder / "data")):
+    with benchmark(__doc__, rounds=7) as (folder, rounds, targets), installation(DataFolder(folder / "data")):
         migrate()
         bench = Bench()
         costs = [(imported(bench, contents), analysed(paths), bare_read(contents)) for _ in range(rounds)]

@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
@@ -152,6 +152,11 @@ class DataFile(VoidableRecord):
 
     def authorise_change(self, user: User) -> None:
         self.project.require_staff(user, self.lab)
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        """A related record that is at hand needs no query to show that it exists."""
+        at_hand = [name for name, record in self._state.fields_cache.items() if record]
+        super().clean_fields({*(exclude or ()), *at_hand})
 
     @property
     def rows(self) -> int:

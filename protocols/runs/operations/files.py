@@ -87,7 +87,7 @@ def upload_file(
     check_size(file.size, name, "file")
     known = DataFile.objects.current().filter(project=project, **({"cell": cell} if cell else {"name": name}))
     moved_off = DataFile.objects.moved_off(cell).current() if cell else known.none()
-    others = [*known.values_list("file", flat=True), *moved_off.values_list("file", flat=True)]
+    others = known.order_by().values("file").union(moved_off.order_by().values("file"))
     stored = store(file, may_extend=list(StoredFile.objects.filter(pk__in=others)))
     given: dict[str, Any] = {name: value for name, value in (("test", test), ("version", version)) if value}
     origin: dict[str, Any] = {"instrument": instrument, "channel": channel, "continues": continues}
@@ -135,7 +135,8 @@ def receive(
     with acting(user):
         lock_until_commit(f"receiving {stored.sha256}")
         standing = DataFile.objects.standing().filter(project=project)
-        if part := _first_part(project, stored, cell):
+        is_known = DataFile.objects.filter(project=project, file=stored).exists()
+        if is_known and (part := _first_part(project, stored, cell)):
             return part  # it has been split, and each part goes its own way
         standing = standing.filter(part="")
         if follow and (before := next(iter(known_states(stored, standing.filter(name=name))), None)):
@@ -152,7 +153,7 @@ def receive(
                 )
             values |= {"test": None, "continues": None, "moved_from": moved.moved_from}
         same = standing.filter(file=stored)
-        if known := (same.filter(cell=cell) if cell else same).first():
+        if is_known and (known := (same.filter(cell=cell) if cell else same).first()):
             if known.job and known.job.status == Status.FAILED and known.changeable_by(user):
                 known.continues = values.get("continues") if values.get("continues") != known else None
                 known.instrument = values.get("instrument") or known.instrument
