@@ -116,7 +116,7 @@ def test_spectra_within_a_time_series_are_fitted(plan, cast):
     assert differences_in(cast.cell) == []
 
 
-def test_a_pulse_test_gives_a_model_which_meets_a_run_that_comes_later(plan, cast):
+def test_a_pulse_test_gives_a_model_which_meets_a_run_that_comes_later(plan, cast, work):
     cell = cast.new_cell('A"""\\1')
     run = plan.upload(cell, pulse_test(0.02, PAIRS, levels=5), "pulses.csv")
     (test,) = fits(plan, cell)["pulse_tests"]
@@ -144,6 +144,9 @@ def test_a_pulse_test_gives_a_model_which_meets_a_run_that_comes_later(plan, cas
     assert (script["ABOUT"]["cell"], script["OPTIONS"]) == (cell.serial, {"number of rc elements": 2})
     assert script["TABLES"][25]["r0_ohm"][1] == pytest.approx([0.02] * 5, rel=0.02)
     assert differences_in(cell) == []
+    report = plan.post("reports/", kind="cell", cell=cell.pk)["id"]
+    work()
+    assert "R₀ of the pulse model" in text_of(body_of(plan.api.get(f"reports/{report}/pdf/")))
 
 
 def test_a_fit_that_fails_says_so_and_leaves_the_other_results(plan, cast, work, monkeypatch):
