@@ -3,20 +3,17 @@
 from collections.abc import Sequence
 from functools import partial
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
-from cells.models import Cell, CellType
+from cells.models import Cell
 from lims.jobs.models import Job, Status
 from lims.jobs.operations import attempt
 from lims.records.operations import on_behalf_of
-from lims.version import VERSION
 from pipeline.editions import UPGRADE_REASON
 from pipeline.update import Update
 from protocols.runs.updates import cell_in, pending_jobs
-from specifications import lifetimes, storing
+from specifications import storing
 from specifications.jobs import ask_for_verdicts, judged_types
-from specifications.judging import VERDICT
-from specifications.models import CellDurability, StoredVerdict
 
 
 def judge_cell(cell: Cell) -> None:
@@ -53,11 +50,7 @@ def judge_type(jobs: Sequence[Job]) -> str:
 
 
 def queue_upgrades() -> None:
-    """For the types that have values of another release or revision, also where no cell has a file."""
-    verdicts = StoredVerdict.objects.exclude(software_version=VERSION, revision=VERDICT.revision)
-    durabilities = CellDurability.objects.exclude(software_version=VERSION, revision=lifetimes.REVISION)
-    older = Q(pk__in=verdicts.values("cell__cell_type")) | Q(
-        pk__in=durabilities.filter(cell__voided_at=None).values("cell__cell_type")
-    )
-    for cell_type in CellType.objects.filter(older):
-        ask_for_verdicts(cell_type, UPGRADE_REASON)
+    """For the types whose values are missing, or of another release or revision. Their cells need no file."""
+    for cell_type in judged_types().order_by("pk"):
+        if storing.Work(cell_type.pk).stale():
+            ask_for_verdicts(cell_type, UPGRADE_REASON)

@@ -18,6 +18,7 @@ from cells.models.inspections import MEASUREMENTS, VISUAL_CHECKS
 from lims.custom.models import CustomField
 from lims.records.models import STANDING
 from lims.version import VERSION
+from protocols.life.first_files import is_here_again
 from protocols.life.models import CellLife
 from protocols.rpt.models import Rpt, RptPart, StoredResult
 from protocols.runs.models import DataFile, Run
@@ -25,7 +26,6 @@ from protocols.testing.models import CellTest
 from safety.models import AbuseLog, AbuseTest
 from safety.models.hazards import ABUSE
 from specifications import lifetimes
-from specifications.evidence.gaps import is_here_again
 from specifications.judging import VERDICT
 from specifications.limits import Limit
 from specifications.quantities import is_entered, source_of

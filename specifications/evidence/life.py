@@ -5,11 +5,18 @@ from datetime import datetime
 
 from django.urls import reverse
 
-from cyclerdata.metrics.life.health import END_OF_LIFE, FIRST_CAPACITY, IN_A_ROW, LATEST_CAPACITY, SOH
+from cyclerdata.metrics.life.health import (
+    END_OF_LIFE,
+    FIRST_CAPACITY,
+    IN_A_ROW,
+    LATEST_CAPACITY,
+    MAY_BE_FORMATION,
+    SOH,
+)
 from protocols.fits.ages import MOST_CYCLES_WHEN_NEW, NEW_WEEKS
 from protocols.life.models import CellLife
 from protocols.rpt.models import Rpt
-from specifications.evidence.gaps import is_stated_new
+from specifications.evidence.gaps import is_stated_new, reason_for
 from specifications.evidence.readings import Reading, absent, against, in_doubt
 from specifications.evidence.records import CellRecords
 from specifications.limits import Limit, Tolerances
@@ -35,6 +42,8 @@ def readings(records: CellRecords, limit: Limit, tolerances: Tolerances) -> list
     if limit.quantity == SOH.quantity and life.first_capacity_ah:
         reference = against(life.first_capacity_ah, "the first RPT" if rpt else f"cycle {cycle}", at)
         reading = reading._replace(where=f"{where}, {reference}")
+    if MAY_BE_FORMATION in told["parameters"]:
+        return [in_doubt(reading, told["remark"])]
     is_counted = told["unit"] == "cycles"
     if not is_counted or told["parameters"].get("limit_base") == "first":  # it rests on the first capacity
         is_late = (cycle or 0) > MOST_CYCLES_WHEN_NEW or bool(rpt and (rpt.week or 0) > NEW_WEEKS)
@@ -45,7 +54,7 @@ def readings(records: CellRecords, limit: Limit, tolerances: Tolerances) -> list
             records.gaps.shows_ageing if limit.quantity == FIRST_CAPACITY.quantity else records.gaps.at_start
         )
         if sign and not (rpt and is_stated_new(rpt)):
-            return [in_doubt(reading, sign.reason)]
+            return [in_doubt(reading, reason_for(sign))]
     return [_as_counted(records, reading) if is_counted and not reading.span else reading]
 
 
@@ -70,7 +79,7 @@ def _as_counted(records: CellRecords, reading: Reading) -> Reading:
         return reading
     bound = reading._replace(span=(cycle, math.inf))
     if gaps.at_start:
-        return bound.with_remark(f"{gaps.at_start.reason} The true number may be higher.")
+        return bound.with_remark(f"{reason_for(gaps.at_start)} The true number may be higher.")
     doubt = f"Files may be missing after cycle {gap}, so the true number may be higher."
     return bound if doubt in bound.remark else bound.with_remark(doubt)
 

@@ -13,7 +13,7 @@ from protocols.fits.ages import MOST_CYCLES_WHEN_NEW, NEW_CYCLES, Age
 from protocols.life.models import LifeCycle
 from protocols.rpt.models import Rpt, StoredResult
 from protocols.rpt.placing import order_of
-from specifications.evidence.gaps import is_stated_new
+from specifications.evidence.gaps import is_stated_new, reason_for
 from specifications.evidence.readings import SETTING, Reading, absent, in_doubt, setting_in_words
 from specifications.evidence.records import CellRecords
 from specifications.limits import Limit, Tolerances
@@ -95,7 +95,7 @@ def _of_result(records: CellRecords, limit: Limit, result: StoredResult) -> Read
         if not new:
             return in_doubt(reading, "No RPT is of the new cell, so it refers to a later one.")
         if not is_stated_new(new[-1]) and (sign := records.gaps.at_start):
-            return in_doubt(reading, sign.reason)
+            return in_doubt(reading, reason_for(sign))
     if rpt and (rpt.is_reported or "cycles" in rpt.given):
         return reading
     return _at_its_age(records, limit, reading, records.age_of(result).cycle)
@@ -107,12 +107,14 @@ def _at_its_age(records: CellRecords, limit: Limit, reading: Reading, cycle: int
         return reading
     if not limit.after_cycles:
         sign = records.gaps.shows_ageing
-        return in_doubt(reading, sign.reason) if sign and cycle else reading
+        return in_doubt(reading, reason_for(sign)) if sign and cycle else reading
     gaps = records.gaps
     if gaps.after_cycle is None or (cycle or 0) <= gaps.after_cycle:
         return reading
     reason = (
-        gaps.at_start.reason if gaps.at_start else f"Files may be missing after cycle {gaps.after_cycle}."
+        reason_for(gaps.at_start)
+        if gaps.at_start
+        else f"Files may be missing after cycle {gaps.after_cycle}."
     )
     if limit.quantity not in _OF_A_CYCLE:
         return in_doubt(reading, reason)

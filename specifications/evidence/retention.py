@@ -10,7 +10,7 @@ from cyclerdata.metrics.result import Method
 from protocols.fits.ages import NEW_CYCLES
 from protocols.life.models import CellLife
 from protocols.rpt.models import Rpt
-from specifications.evidence.gaps import is_stated_new
+from specifications.evidence.gaps import is_stated_new, reason_for
 from specifications.evidence.readings import Reading, absent, against, in_doubt
 from specifications.evidence.records import CellRecords, runs_of
 from specifications.limits import LATE_SHARE, UNDECIDED, Limit, Tolerances
@@ -70,7 +70,9 @@ def _against_a_first(records: CellRecords, found: list[Reading]) -> list[Reading
     sign = records.gaps.at_start if found else None
     if not sign:
         return found
-    return [in_doubt(one, sign.reason)._replace(was_tested=one.was_tested or not one.span) for one in found]
+    return [
+        in_doubt(one, reason_for(sign))._replace(was_tested=one.was_tested or not one.span) for one in found
+    ]
 
 
 def _missing_before(records: CellRecords, cycle: int, rpt: Rpt | None = None) -> int | None:

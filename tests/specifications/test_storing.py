@@ -112,8 +112,7 @@ def test_a_cell_that_cannot_be_judged_is_named_and_leaves_the_others(plan, cast,
 def test_a_new_revision_is_filled_in(cast, work, weighed, monkeypatch):
     queue_upgrades()
     assert not Job.objects.filter(status="queued").exists()
-    monkeypatch.setattr("specifications.inputs.VERSION", "99")
-    for module in ("specifications.storing", "pipeline.verdicts"):
+    for module in ("specifications.storing", "specifications.inputs"):
         monkeypatch.setattr(f"{module}.VERSION", "99")
     assert Assessment(weighed[0].latest).verdict == "undecided"
     queue_upgrades()

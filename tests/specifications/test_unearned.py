@@ -13,7 +13,7 @@ from specifications.operations import write_specification
 from specifications.verdicts import Assessment
 from tests.cast import as_file
 from tests.cyclerdata.circuits import spectrum_file
-from tests.cyclerdata.lives import REGULAR, capacity_ah, life_of
+from tests.cyclerdata.lives import FORMATION, REGULAR, capacity_ah, life_of
 from tests.protocols.programme import weeks_ago
 
 RETAINED = {"quantity": "retention_percent", "after_cycles": 500, "minimum": 80}
@@ -106,3 +106,11 @@ def test_a_limit_does_not_follow_its_field_into_another_unit(plan, cast, work):
     work()
     (outcome,) = Assessment(version, cell=cast.cell).cells[0].outcomes
     assert (outcome.verdict, "now in g" in outcome.remark) == ("undecided", True)
+
+
+def test_formation_alone_gives_no_soh(plan, cast, assess):
+    plan.upload(
+        cast.new_cell("A", lot="L"), arbin_csv(life_of([FORMATION] * 3, log_every_s=600), weeks_ago(1))
+    )
+    (outcome,) = assess({"quantity": "soh_percent", "minimum": 80}).cells[0].outcomes
+    assert (outcome.verdict, "may be formation" in outcome.remark) == ("undecided", True)
