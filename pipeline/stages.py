@@ -36,6 +36,7 @@ from protocols.rpt.placing import place_rpts
 from protocols.rpt.stretches import Layout
 from protocols.runs.importing.files import read_files
 from protocols.runs.matching.linking import LINKS, find_links
+from protocols.runs.matching.versions import named_in_header
 from protocols.runs.models import Run
 from protocols.runs.signals import run_changed
 
@@ -56,7 +57,7 @@ def _link(update: Update) -> None:
     ]
     library = ProtocolVersion.objects.filter(
         protocol__project=update.cell.project_id, protocol__voided_at=None
-    )
+    ).select_related("protocol")
     versions = library.count()
 
     def inputs(run: Run) -> str:
@@ -66,7 +67,8 @@ def _link(update: Update) -> None:
     for layout in update.layouts:
         if update.is_stale(run := layout.run, "link", inputs(run)):
             with acting(update.user):
-                if tests or versions or run.test_id or run.version_id:
+                is_named = run.metadata.get("procedure") and named_in_header(run, library)
+                if tests or is_named or run.test_id or run.version_id:
                     run.refresh_from_db(
                         fields=LINKS, from_queryset=Run.objects.select_for_update(no_key=True)
                     )

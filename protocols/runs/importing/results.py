@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import polars as pl
 from django.utils import timezone
 
@@ -151,11 +152,15 @@ def _largest_step(steps: pl.DataFrame) -> dict[str, float | None]:
     none = {"largest_step_ah": None, "largest_step_span_v": None}
     if steps.is_empty():
         return dict(none)
-    one_way = steps.filter(pl.col("kind").is_in(["charge", "discharge"])).select(
-        largest_step_ah=pl.max_horizontal("charge_ah", "discharge_ah"),
-        largest_step_span_v=(pl.col("voltage_end_v") - pl.col("voltage_start_v")).abs(),
+    is_one_way = (steps["kind"] == "charge") | (steps["kind"] == "discharge")
+    moved_ah = np.where(
+        is_one_way, np.fmax(steps["charge_ah"].to_numpy(), steps["discharge_ah"].to_numpy()), np.nan
     )
-    return next(one_way.top_k(1, by="largest_step_ah").iter_rows(named=True), dict(none))
+    if np.isnan(moved_ah).all():
+        return dict(none)
+    row = int(np.nanargmax(moved_ah))
+    span_v = (steps["voltage_end_v"] - steps["voltage_start_v"])[row]
+    return {"largest_step_ah": float(moved_ah[row]), "largest_step_span_v": span_v and abs(span_v)}
 
 
 def _match_rows(run: Run, model: Any, table: pl.DataFrame, is_new: bool) -> bool:

@@ -23,12 +23,12 @@ def find_version(run: Run, aligner: Aligner | None = None) -> tuple[ProtocolVers
             protocol__project=run.cell.project_id, protocol__voided_at=None
         )
         in_order = sorted(versions.select_related("protocol"), key=lambda one: one.pk != run.version_id)
-        version = _named_in_header(run, in_order)
+        version = named_in_header(run, in_order)
         return version, Basis.HEADER if version else ""
     candidates = list(
         dict.fromkeys([run.test.version, *run.test.check_up_versions.select_related("protocol")])
     )
-    if version := _named_in_header(run, candidates):
+    if version := named_in_header(run, candidates):
         return version, Basis.HEADER
     if len(candidates) > 1 and (version := _best_fitting(run, candidates, aligner)):
         return version, Basis.STEPS
@@ -58,7 +58,7 @@ def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
-def _named_in_header(run: Run, versions: Iterable[ProtocolVersion]) -> ProtocolVersion | None:
+def named_in_header(run: Run, versions: Iterable[ProtocolVersion]) -> ProtocolVersion | None:
     """A cycler names its program as a file, such as C:\\Procedures\\ATD_RPT_v2.000."""
     name = re.split(r"[\\/]", run.metadata.get("procedure", ""))[-1]
     spellings = {_letters(name), _letters(name.rpartition(".")[0])} - {""}
