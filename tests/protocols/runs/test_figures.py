@@ -1,23 +1,37 @@
 import html
+from pathlib import Path
 
 import pytest
+from django.core.files.storage import default_storage
 
 from cyclerdata.simulator.cell import SimulatedCell
 from cyclerdata.simulator.cycler import SimulatedCycler
 from cyclerdata.simulator.exports import arbin_csv
+from cyclerdata.thinning import window
 from lims.figures.paper import as_data_url
 from protocols.runs.figures import run_figure
 from protocols.runs.models import Run
+from protocols.runs.series import thinned
 from tests.cast import logged_in
 from tests.cycler_files import CYCLE_S, START, arbin
 
 
 def test_a_zoom_gives_the_records_of_its_window(cast, send):
     run = send(arbin(3))["run"]
-    window = {"start_s": CYCLE_S + 4900, "end_s": CYCLE_S + 8000, "column": "current_a"}
-    [trace] = logged_in(cast.auditor).get(f"/runs/{run}/figure/", window).json()["data"]
+    span = {"start_s": CYCLE_S + 4900, "end_s": CYCLE_S + 8000, "column": "current_a"}
+    [trace] = logged_in(cast.auditor).get(f"/runs/{run}/figure/", span).json()["data"]
     assert set(trace["y"]) == {2.0}
     assert (trace["x"][0], trace["x"][-1]) == pytest.approx((13300 / 3600, 16400 / 3600), abs=60 / 3600)
+
+
+def test_a_short_run_gets_its_overview_only_when_that_is_asked_for(send):
+    run = Run.objects.get(pk=send(arbin(3))["run"])
+    assert not default_storage.exists(f"{run.folder}/overview.parquet")
+    paths = [Path(default_storage.path(run.stored(table))) for table in ("series", "overview")]
+    for span in ({}, {"start_s": 500, "end_s": 9000}, {"start_s": 1e6}):
+        assert thinned(run, ["voltage_v"], buckets=40, **span) == window(
+            *paths, ["voltage_v"], buckets=40, **span
+        )
 
 
 @pytest.mark.parametrize("start", ["soon", "nan", "inf"])
