@@ -20,7 +20,9 @@ from lims.records.models import STANDING
 from lims.records.operations import actor
 from pipeline.stages import is_updating
 from protocols.ageing.fades import refresh_fades
+from protocols.comments.models import Comment
 from protocols.conformance.comparing import forget
+from protocols.driving.models import BmsLog
 from protocols.fits.models import IS_FIT
 from protocols.library.models import ProtocolVersion
 from protocols.library.ratings import own_ratings, ratings_of
@@ -37,10 +39,11 @@ from protocols.runs.matching.channels import waiting_files
 from protocols.runs.models import DataFile, Run
 from protocols.runs.operations.files import queue_import
 from protocols.runs.operations.runs import queue_rebuild
-from protocols.runs.signals import file_moving, file_voiding, run_changed
+from protocols.runs.signals import file_moving, file_returned, file_voiding, run_changed
 from protocols.runs.updates import MATCH_RUNS, lane_of, mark_stale
 from protocols.testing.models import CellTest
 from protocols.testing.signals import test_changed, test_ended, test_started, test_voided
+from safety.models import AbuseLog
 
 
 def _mark_cells_of(runs: QuerySet[Run]) -> None:
@@ -68,6 +71,17 @@ def _file(data_file: DataFile, cell: Cell, user: User, **_: Any) -> None:
 @receiver(file_voiding)
 def _voided_file(data_file: DataFile, user: User, **_: Any) -> None:
     shelve_cuts_of(user, data_file)
+
+
+@receiver(file_returned)
+def _returned_file(data_file: DataFile, voided: list[DataFile], **_: Any) -> None:
+    """What was tied to its voided states goes wherever it goes from now on."""
+    for model in (Comment, BmsLog):
+        model.objects.filter(data_file__in=voided).update(data_file=data_file)
+    logs = AbuseLog.objects.filter(STANDING)
+    if not logs.filter(data_file=data_file).exists():  # a file is one log at most
+        latest = logs.filter(data_file__in=voided, abuse_test__cell=data_file.cell_id).order_by("-pk")[:1]
+        logs.filter(pk__in=latest.values("pk")).update(data_file=data_file)
 
 
 @receiver(rpt_changed)

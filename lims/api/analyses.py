@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from lims.api.exports import EXPORT, exported
 from lims.api.views import AnyAccept, F
 from lims.pages.analyses import AnalysisForm
+from lims.pages.export import export_name
 
 
 def _parameter(name: str, field: Any) -> OpenApiParameter:
@@ -51,6 +52,9 @@ class AnalysisViewSet(viewsets.GenericViewSet[Any]):
             raise ValidationError(dict.fromkeys(sorted(unknown), "There is no such parameter."))
         if not form.is_valid():
             raise ValidationError(form.errors.as_data())
+        updating = form.being_updated()
         if not (kind := query.get("export")):
-            return Response(form.analysis().as_json())
-        return exported(form.analysis().rows(), f"{form.record or ''} {self.action}".strip(), kind)
+            state = {} if updating is None else {"is_up_to_date": not updating}
+            return Response(form.analysis().as_json() | state)
+        name = export_name(f"{form.record or ''} {self.action}".strip(), updating)
+        return exported(form.analysis().rows(), name, kind)

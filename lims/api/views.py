@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, TypeVar, cast
 
 from django.contrib.auth.decorators import login_not_required
@@ -26,6 +26,7 @@ from lims.api.exports import EXPORT, exported, serialised_rows
 from lims.api.repeats import Repeatable
 from lims.api.serializers import HistoryEntrySerializer, ReasonSerializer
 from lims.locks import lock_until_commit
+from lims.pages.export import export_name
 from lims.pages.filters import RecordFilters
 from lims.records import operations
 from lims.records.history import history_of
@@ -61,7 +62,12 @@ class ReadOnlyViewSet(Repeatable, viewsets.ReadOnlyModelViewSet[Any]):
         if not (kind := request.query_params.get("export")):
             return super().list(request, *args, **kwargs)
         rows = self.filter_queryset(self.get_queryset())
-        return exported(self.export_rows(rows), str(rows.model._meta.verbose_name_plural), kind)
+        name = export_name(str(rows.model._meta.verbose_name_plural), self.being_updated(rows))
+        return exported(self.export_rows(rows), name, kind)
+
+    def being_updated(self, rows: Any) -> Sequence[object]:
+        """The cells behind these rows whose results may still change."""
+        return ()
 
     def export_rows(self, rows: Any) -> Any:
         serializer: Any = self.get_serializer()

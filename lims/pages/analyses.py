@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Protocol
 
 from django.http import HttpRequest, QueryDict
 
-from lims.pages.export import export
+from lims.pages.export import export, export_name
 from lims.pages.forms import PageForm
 from lims.pages.views import DetailPage
 
@@ -34,6 +34,10 @@ class AnalysisForm(PageForm):
         """Of a valid form."""
         raise NotImplementedError
 
+    def being_updated(self) -> Sequence[object] | None:
+        """The cells in it whose results may still change. None if it rests on no results."""
+        return None
+
 
 class AnalysisPage(DetailPage):
     form_class: ClassVar[type[AnalysisForm]]
@@ -41,7 +45,9 @@ class AnalysisPage(DetailPage):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         form = self.form_class(request.GET, user=self.user, record=self.record)
+        updating = form.being_updated() if form.is_valid() else None  # first, since a job may end meanwhile
         analysis, title = form.analysis() if form.is_valid() else None, self.title.format(record=self.record)
         if analysis and (kind := request.GET.get("export")):
-            return export(analysis.rows(), title, kind)
-        return self.render_to_response(self.get_context_data(form=form, analysis=analysis, title=title))
+            return export(analysis.rows(), export_name(title, updating), kind)
+        context = self.get_context_data(form=form, analysis=analysis, title=title, updating=updating)
+        return self.render_to_response(context)

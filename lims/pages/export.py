@@ -105,3 +105,8 @@ def _write_xlsx(rows: Rows, output: IO[bytes]) -> None:
 
 
 _WRITERS = {"csv": _write_csv, "xlsx": _write_xlsx}
+
+
+def export_name(name: str, updating: Sequence[object] | None) -> str:
+    """A file has no place for a notice, so its name says that some of its values may still change."""
+    return f"{name} (being updated)" if updating else name

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
@@ -12,7 +13,8 @@ from protocols.ageing.life import Life
 from protocols.ageing.measures import MEASURES, SPECIFIC_MEASURES
 from protocols.ageing.modelling import SOURCES, Fits, fit_matrix, modelled_rows
 from protocols.ageing.summary import Summaries, summarise
-from protocols.matrix.models import Group, Matrix
+from protocols.matrix.models import Group, Matrix, Seat
+from protocols.runs.updates import being_updated, updating_behind
 
 MOST_COHORTS = 60
 MOST_DODS = 10
@@ -23,8 +25,22 @@ class LifeForm(AnalysisForm):
     def analysis(self) -> Life:
         return Life(self.record)
 
+    def being_updated(self) -> list[Cell]:
+        return being_updated(Cell.objects.filter(pk=self.record.pk))
 
-class SummaryForm(AnalysisForm):
+
+def _updating_in(rows: Iterable[Group]) -> list[Cell]:
+    return updating_behind(Seat.objects.counting().filter(group__in=rows))
+
+
+class _OfRows(AnalysisForm):
+    """Of a matrix, or of one of its rows."""
+
+    def being_updated(self) -> list[Cell]:
+        return _updating_in([self.record] if isinstance(self.record, Group) else self.record.groups.all())
+
+
+class SummaryForm(_OfRows):
     dods = forms.CharField(label="HPPC values at DOD (%)", max_length=100, initial="20, 40, 60")
 
     def clean_dods(self) -> list[float]:
@@ -40,7 +56,7 @@ class SummaryForm(AnalysisForm):
         return summarise(self.record, self.cleaned_data["dods"])
 
 
-class ModelForm(AnalysisForm):
+class ModelForm(_OfRows):
     source = forms.ChoiceField(label="Fit to", choices=list(SOURCES.items()), initial="rpt")
     at_c = NumberField(label="Also project to (°C)", initial=25.0, min_value=-60, max_value=150)
     factor = NumberField(label="End of life (× first R)", min_value=1.001, max_value=100)
@@ -101,6 +117,13 @@ class ComparisonForm(AnalysisForm):
         if sum(len(self.cleaned_data.get(name, ())) for name in ("rows", "cells")) > MOST_COHORTS:
             raise ValidationError(f"Compare at most {MOST_COHORTS} rows and cells at a time.")
         return self.cleaned_data
+
+    def being_updated(self) -> list[Cell]:
+        values = self.cleaned_data
+        single = being_updated(Cell.objects.filter(pk__in=[cell.pk for cell in values["cells"]]))
+        return list(
+            dict.fromkeys([*_updating_in([*filter(None, [values["baseline"]]), *values["rows"]]), *single])
+        )
 
     def analysis(self) -> Comparison:
         values = self.cleaned_data

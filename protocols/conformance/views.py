@@ -5,15 +5,16 @@ from django.http import Http404, HttpRequest, JsonResponse
 
 from lims.figures import Mark
 from lims.figures.screen import for_plotly
-from lims.pages.views import ListPage
 from protocols.conformance import tables
 from protocols.runs.figures import series_figure, time_unit
+from protocols.runs.views.results import ResultsList
 from protocols.runs.views.runs import RunFigure
 
 MOST_MARKS = 150
 
 
-class DeviationList(ListPage):
+class DeviationList(ResultsList):
+    cell_path = "run__cell"
     queryset = tables.DEVIATIONS
     table_class = tables.DeviationTable
     filterset_class = tables.DeviationFilters

@@ -3,14 +3,21 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
+from cells.models import Cell
 from cyclerdata.metrics.grading import REMANUFACTURE_PERCENT, REUSE_PERCENT
 from lims.pages.analyses import AnalysisForm
 from lims.pages.fields import NumberField
 from protocols.grading.batch import BASES, Batch
 from protocols.grading.study import Study
+from protocols.runs.updates import being_updated
 
 
-class StudyForm(AnalysisForm):
+class _OfCellType(AnalysisForm):
+    def being_updated(self) -> list[Cell]:
+        return being_updated(self.record.cells.all())
+
+
+class StudyForm(_OfCellType):
     alpha = NumberField(label="α, the weight of the error", initial=0.5, min_value=0, max_value=1000)
     beta = NumberField(label="β, the weight of the time", initial=0.5, min_value=0, max_value=1000)
 
@@ -23,7 +30,7 @@ class StudyForm(AnalysisForm):
         return Study(self.record, **self.cleaned_data)
 
 
-class BatchForm(AnalysisForm):
+class BatchForm(_OfCellType):
     lot = forms.CharField(required=False, max_length=100)
     base = forms.ChoiceField(label="SOH refers to", choices=list(BASES.items()), initial="nominal")
     remanufacture = NumberField(

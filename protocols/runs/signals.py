@@ -9,3 +9,6 @@ file_moving = Signal()
 
 # Sent inside the transaction, with `data_file` and `user`, just before a file of a cell is voided.
 file_voiding = Signal()
+
+# Sent inside the transaction, with `data_file` and its `voided` states, when a voided file is back.
+file_returned = Signal()

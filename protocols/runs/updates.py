@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db import transaction
-from django.db.models import CharField, OuterRef, QuerySet, Subquery, Value
+from django.db.models import CharField, Exists, OuterRef, QuerySet, Subquery, Value
 from django.db.models.functions import Cast, Concat
 
 from cells.models import Cell
@@ -62,6 +62,18 @@ def pending_jobs(cells: Iterable[Cell]) -> QuerySet[Job]:
     """Those that will change these cells' results, the oldest first."""
     lanes = [lane_of(cell.project_id, cell.pk) for cell in cells]
     return Job.objects.filter(finished_at=None, lane__in=lanes).order_by("pk")
+
+
+def being_updated(cells: QuerySet[Cell]) -> list[Cell]:
+    """Those of them whose results may still change."""
+    lanes = Job.objects.filter(finished_at=None, lane__startswith=_CELL_LANE).values_list("lane", flat=True)
+    ids = {cell_in(lane) for lane in lanes}
+    return list(cells.filter(pk__in=ids).order_by("serial")) if ids else []
+
+
+def updating_behind(rows: QuerySet[Any], cell: str = "cell") -> list[Cell]:
+    """The same, for the cells at this path of the rows."""
+    return being_updated(Cell.objects.filter(Exists(rows.filter(**{cell: OuterRef("pk")}))))
 
 
 def failed_update(cell: Cell) -> Job | None:

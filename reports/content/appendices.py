@@ -69,9 +69,10 @@ def _excluded(scope: Scope) -> Iterator[Entry]:
     for rpt in rpts.select_related("cell").order_by("cell__serial", "pk"):
         yield rpt.cell, f"The RPT at week {rpt.week or 0:g}.", rpt.review_reason
     files = DataFile.objects.filter(cell__in=scope.cells, superseded_by=None).select_related("cell", "job")
-    for one in files.exclude(voided_at=None, job__status=Status.DONE).order_by("pk"):
+    sent_again = Exists(DataFile.objects.current().filter(line=OuterRef("line")).exclude(pk=OuterRef("pk")))
+    for one in files.exclude(voided_at=None, job__status=Status.DONE).exclude(sent_again).order_by("pk"):
         why = one.void_reason or (one.job and one.job.error) or "Its import had not finished."
-        yield one.cell, f"The file “{one.name}”.", why
+        yield one.cell, f"The file “{one}”.", why
 
 
 def _unused_files(scope: Scope) -> Iterator[Entry]:
@@ -93,7 +94,7 @@ def _unused_files(scope: Scope) -> Iterator[Entry]:
             why = "Another file holds the same cycles."
         else:
             why = "It is in no RPT that is shown, and holds no full cycle."
-        yield one.cell, f"The file “{one.name}”.", why
+        yield one.cell, f"The file “{one}”.", why
     copies = DataFile.objects.filter(STANDING, cell__in=scope.cells, superseded_by__isnull=False)
     for one in (
         copies.exclude(superseded_by__name=F("name"))

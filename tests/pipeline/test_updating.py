@@ -28,7 +28,7 @@ from protocols.runs.series import thinned
 from protocols.testing.operations import start_test
 from reports import tasks as report_tasks
 from reports.operations.drafting import request_report
-from tests.cast import as_file, body_of
+from tests.cast import as_file, body_of, logged_in
 from tests.pipeline.recordings import assert_verifies, check_up, cycling, storage, verify, week
 from tests.protocols.programme import CHECK_UP
 
@@ -158,6 +158,34 @@ def test_a_report_waits_for_its_cell_or_names_it(plan, cell, work, monkeypatch):
     for report, is_named in ((hasty, True), (patient, False)):
         assert "It has had no RPT" not in sentences(report)
         assert ("The results of W1 were not up to date" in sentences(report)) == is_named
+
+
+def test_every_view_of_results_says_that_they_are_being_updated(plan, cast, work):
+    row = plan.row()
+    cell = row.cells().get()
+    run = plan.upload(cell, check_up(0), version=plan.check_up)
+    upload_file(plan.manager, as_file(b"No cycler wrote this."), cell)  # its failure hides no notice
+    work()
+    browser, kind = logged_in(plan.manager), f"cell-types/{cell.cell_type_id}"
+    analyses = [f"cells/{cell.pk}/ageing/", f"matrices/{row.matrix_id}/summary/", f"{kind}/grades/"]
+    lists = ["rpts/", "results/"]
+    tables = [*analyses, *lists, "runs/", f"runs/{run.pk}/cycles/", f"{kind}/ocv/"]
+    pages = [*tables, f"cells/{cell.pk}/", f"cells/{cell.pk}/curves/", f"compare/?rows={row.pk}"]
+
+    def saying_so():
+        said = {
+            path: f"results of {cell} are being updated" in browser.get(f"/{path}").text for path in pages
+        }
+        for path in [*tables, *(f"api/v1/{path}" for path in (*analyses, *lists))]:
+            name = browser.get(f"/{path}", {"export": "csv"})["Content-Disposition"]
+            said[f"export of {path}"] = "updated" in name
+        return said | {f"JSON of {path}": not plan.get(path)["is_up_to_date"] for path in analyses}
+
+    correct_inspection(plan.manager, cell.inspections.get(), "Misread.", weight_g=51.0)
+    assert [path for path, said in saying_so().items() if not said] == []
+    assert "being updated" not in logged_in(cast.outsider).get("/results/").text
+    work()
+    assert [path for path, said in saying_so().items() if said] == []
 
 
 @pytest.fixture

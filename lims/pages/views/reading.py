@@ -1,5 +1,6 @@
 """Pages that show records. Each finds them through `visible_to`, so an outsider gets 404."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, ClassVar, cast
 
@@ -18,7 +19,7 @@ from django_tables2 import RequestConfig
 from lims.accounts.models import User
 from lims.custom.lists import ListChoices
 from lims.custom.tables import custom_columns
-from lims.pages.export import export
+from lims.pages.export import export, export_name
 from lims.pages.filters import RecordFilters
 from lims.pages.tables import RecordTable
 from lims.projects.models import staffed_projects
@@ -87,6 +88,10 @@ class ListPage(RecordView, TemplateView):
     def table_options(self) -> dict[str, Any]:
         return {}
 
+    def being_updated(self, rows: QuerySet[Any]) -> Sequence[object]:
+        """The cells behind these rows whose results may still change."""
+        return ()
+
     def advice(self) -> str:
         """What to do about an empty list. An auditor can do none of it."""
         only_audits = self.user.memberships.exists() and not staffed_projects(self.user).exists()
@@ -103,14 +108,16 @@ class ListPage(RecordView, TemplateView):
         RequestConfig(request, paginate=False).configure(table)
         selected = table.data.data
         table.data.data = selected.order_by(*(selected.query.order_by or selected.model._meta.ordering), "pk")
+        updating = self.being_updated(rows)
         if kind := request.GET.get("export"):
-            return export(self.export_rows(table), self.get_title().lower(), kind)
+            return export(self.export_rows(table), export_name(self.get_title().lower(), updating), kind)
         choices = (
             None if kwargs else ListChoices(request, table)
         )  # a list within a record has no address of its own
         table.paginator = Paginator(table.rows, ROWS_PER_PAGE)  # until it has one, a table fetches all rows
         table.page = table.paginator.get_page(request.GET.get("page"))
-        return self.render_to_response(self.get_context_data(table=table, filters=filters, choices=choices))
+        context = self.get_context_data(table=table, filters=filters, choices=choices, updating=updating)
+        return self.render_to_response(context)
 
     def export_rows(self, table: RecordTable) -> Any:
         return table.as_values()

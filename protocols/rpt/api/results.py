@@ -20,6 +20,7 @@ from protocols.rpt.models import StoredResult, VoltageReading
 from protocols.rpt.ocv_tables import adopt_ocv_table, ocv_table
 from protocols.rpt.operations.voltages import log_voltage
 from protocols.rpt.provenance import evidence_of
+from protocols.runs.updates import updating_behind
 
 CELLS = OpenApiParameter("cells", int, many=True, description="By default, all of the type.")
 
@@ -41,6 +42,7 @@ class ResultViewSet(Exportable):
     queryset = tables.RESULTS
     serializer_class = ResultSerializer
     filterset_class = tables.ResultFilters
+    being_updated = staticmethod(updating_behind)
 
     def export_rows(self, rows: QuerySet[Any]) -> Any:
         return tables.result_rows(rows)

@@ -20,6 +20,7 @@ from protocols.rpt.models.rpts import PART_INTERNAL
 from protocols.rpt.operations import cutting, review
 from protocols.rpt.operations.importing import import_rpts
 from protocols.rpt.operations.reporting import report_rpt
+from protocols.runs.updates import updating_behind
 
 
 class RptSerializer(RecordSerializer):
@@ -94,6 +95,7 @@ class RptViewSet(Exportable, Creatable, Correctable, Voidable, RecordViewSet):
     create_operation = report_rpt
     correct_operation = review.correct_rpt
     void_operation = review.void_rpt
+    being_updated = staticmethod(updating_behind)
 
     def reviewable(self) -> Rpt:
         (rpt := self.get_object()).project.require_manager(self.user)

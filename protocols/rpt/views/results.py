@@ -9,18 +9,20 @@ from django.shortcuts import redirect
 
 from cells.models import CellType
 from lims.figures.screen import for_plotly
-from lims.pages.export import export
+from lims.pages.export import export, export_name
 from lims.pages.tables import RecordTable
-from lims.pages.views import DetailPage, ListPage, RecordView
+from lims.pages.views import DetailPage, RecordView
 from protocols.rpt import forms, tables
 from protocols.rpt.ocv_tables import adopt_ocv_table, ocv_table
 from protocols.rpt.provenance import Evidence, evidence_of
 from protocols.runs.figures import time_unit
 from protocols.runs.models import Run
+from protocols.runs.updates import being_updated
+from protocols.runs.views.results import ResultsList
 from protocols.runs.views.runs import RunFigure
 
 
-class ResultList(ListPage):
+class ResultList(ResultsList):
     queryset = tables.RESULTS.defer("curve")
     table_class = tables.ResultTable
     filterset_class = tables.ResultFilters
@@ -92,12 +94,17 @@ class OcvTablePage(DetailPage):
         return list(form.cleaned_data["cells"])
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        chosen = {"pk__in": [cell.pk for cell in self.cells]} if self.cells else {}
+        updating = being_updated(self.record.cells.filter(**chosen))
         table = ocv_table(self.record, self.cells)
         if kind := request.GET.get("export"):
             rows = [[point.soc_percent, point.ocv_v, point.sd_v, point.n] for point in table.points]
-            return export([["SOC (%)", "OCV (V)", "SD (V)", "n"], *rows], f"{self.record} OCV", kind)
+            name = export_name(f"{self.record} OCV", updating)
+            return export([["SOC (%)", "OCV (V)", "SD (V)", "n"], *rows], name, kind)
         everyone = ocv_table(self.record) if self.cells else table
-        return self.render_to_response(self.get_context_data(table=table, candidates=everyone.rpts))
+        return self.render_to_response(
+            self.get_context_data(table=table, candidates=everyone.rpts, updating=updating)
+        )
 
 
 class OcvTableAdopt(OcvTablePage):

@@ -17,7 +17,6 @@ from lims.pages.views import (
     EditPage,
     FormPage,
     GuardsEdits,
-    ListPage,
     RecordView,
     VoidPage,
 )
@@ -33,9 +32,10 @@ from protocols.rpt.operations.reporting import report_rpt
 from protocols.rpt.sections import flags_of, sections_of
 from protocols.rpt.sheets import COLUMNS
 from protocols.runs.models import Run
+from protocols.runs.views.results import ResultsList
 
 
-class RptList(ListPage):
+class RptList(ResultsList):
     queryset = tables.RPTS
     template_name = "rpt/rpts.html"
     table_class = tables.RptTable

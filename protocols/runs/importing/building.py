@@ -16,6 +16,7 @@ from protocols.runs.importing.grouping import tests_among
 from protocols.runs.importing.reading import Reading, as_job_error, reading
 from protocols.runs.importing.results import current_files, offsets_in, retire, save_results, stored_series
 from protocols.runs.models import DataFile, Run
+from protocols.runs.signals import file_returned
 from protocols.runs.updates import UPDATE_CELL
 
 Files = list[DataFile]
@@ -150,11 +151,14 @@ class RunBuilder:
             if job.task != UPDATE_CELL:
                 run.job = job
             left = [self.runs[pk] for pk in self._runs_of(files) if pk != run.pk]
+            entries.rename(run, [state for file in files for state in self._states(file)])
             for file in files:
                 self._take_entries(run, file, files)
             save_results(run, whole, folder)
             for file, offset in zip(whole.files, offsets_in(whole), strict=True):
                 self._place(run, file, offset.rows, offset.seconds)
+                if voided := self.voided.get(file.pk):
+                    file_returned.send(DataFile, data_file=file, voided=voided)
             for other in left:
                 if not current_files(other):
                     retire(job.created_by, other, f"Joined to “{run}”.")
@@ -167,7 +171,7 @@ class RunBuilder:
         return Run(
             cell=self.cell,
             lab=first.lab,
-            name=str(first)[-255:],
+            name=entries.name_after(files),
             created_at=since,
             created_by=job.created_by,
             job=job,

@@ -1,17 +1,45 @@
 """What a person entered on a run goes with its files, to whichever run they come to."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from django.db.models import Q
+
 from protocols.runs.models import DataFile, Run
+from protocols.runs.models.files import DataFileQuerySet
 from protocols.runs.models.runs import Basis
 from protocols.testing.models import CellTest
 
 _LINKS = ("test", "version")
 
 
+def name_after(files: Sequence[DataFile]) -> str:
+    """For a run that nobody has named."""
+    return str(min(files, key=lambda file: file.line or file.pk))[-255:]
+
+
+def _bears_name(run: Run, files: DataFileQuerySet) -> bool:
+    names = files.filter(Q(name=run.name) | ~Q(part="")).order_by().values("name", "part").distinct()
+    return any(str(DataFile(**one))[-255:] == run.name for one in names)
+
+
 def _is_named(run: Run) -> bool:
-    """A run that nobody has named bears the name of a file."""
-    return bool(run.pk) and not DataFile.objects.filter(cell=run.cell_id, name=run.name).exists()
+    """A run that nobody has named bears the name of a file, which may have left the cell since."""
+    if not run.pk or _bears_name(run, DataFile.objects.filter(cell=run.cell_id)):
+        return False
+    moved = DataFile.objects.moved_off(run.cell).current().values("line")
+    return not _bears_name(run, DataFile.objects.filter(line__in=moved))
+
+
+def rename(run: Run, states: Sequence[DataFile]) -> None:
+    """If it bears the name of a file that has left it. Nothing is saved.
+
+    Runs that state no date are in the order of their names.
+    """
+    if any(str(state)[-255:] == run.name for state in states) or _is_named(run):
+        return
+    if not _bears_name(run, DataFile.objects.filter(line__in=[one.line for one in states if one.line])):
+        run.name = name_after(states)
 
 
 def entries_for(data_file: DataFile, run: Run, *, whole: bool) -> dict[str, Any]:

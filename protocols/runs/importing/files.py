@@ -144,17 +144,17 @@ class _Reader:
         pack_states(data_file.file)
 
     @cached_property
-    def _parts_moved_off(self) -> set[str]:
+    def _has_lost_files(self) -> bool:
         """Nobody can move a file off the cell while its lane is held."""
         assert self.cell
-        return set(DataFile.objects.moved_off(self.cell).current().values_list("part", flat=True))
+        return DataFile.objects.moved_off(self.cell).current().exists()
 
     def _take_in(self, job: Job, data_file: DataFile) -> None:
         moved_off = None
-        if self.cell and not data_file.line and data_file.part in self._parts_moved_off:
-            moved_off = DataFile.objects.moved_off(self.cell).filter(part=data_file.part)
-        if moved_off is not None and (moved := states.known_states(data_file.file, moved_off)):
-            return self._follow(job, data_file, moved[0])
+        if self.cell and not data_file.line and self._has_lost_files:
+            moved_off = states.of_its_channel(data_file, DataFile.objects.moved_off(self.cell))
+            if moved := states.known_states(data_file.file, moved_off.filter(part=data_file.part)):
+                return self._follow(job, data_file, moved[0])
         earlier = states.grown_from(data_file)
         _settle_lab(job, data_file, earlier)
         choose_mapping(data_file, earlier)

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from copy import copy
 from typing import Any
 
+from django.db.models import Q
+
 from cells.models import Cell
 from cyclerdata.analysis import list_members
 from cyclerdata.errors import MappingNeededError, ReadError
@@ -67,9 +69,9 @@ def _split(
     """The file itself becomes the first part. No part is made twice, on its cell or `everywhere`."""
     with acting(user, reason):
         lock_until_commit(f"receiving {data_file.file.sha256}")
-        others = (
-            data_file.other_parts() if everywhere else data_file.other_parts().filter(cell=data_file.cell)
-        )
+        others = data_file.other_parts()
+        if not everywhere:
+            others = others.filter(Q(cell=data_file.cell) | Q(moved_from__contains=[data_file.cell_id]))
         known = set(others.values_list("part", flat=True))
         missing = [part for part in places if part not in known]
         if not missing:

@@ -31,12 +31,15 @@ def known_states(stored: StoredFile, among: DataFileQuerySet) -> list[DataFile]:
     return found
 
 
+def of_its_channel(data_file: DataFile, files: DataFileQuerySet) -> DataFileQuerySet:
+    """Without those that are another channel or test. A file is the same in a zip as by itself."""
+    return files.filter(part__in=("", data_file.part)) if data_file.is_channel else files
+
+
 def neighbours(data_file: DataFile) -> DataFileQuerySet:
-    """The other files of its cell, or of its inbox, but for those that are another channel or test."""
+    """The other files of its cell, or of its inbox, that may hold the same records."""
     files = DataFile.objects.filter(project=data_file.project_id, cell=data_file.cell_id)
-    if data_file.is_channel:
-        files = files.filter(part__in=("", data_file.part))
-    return files.exclude(pk=data_file.pk)
+    return of_its_channel(data_file, files).exclude(pk=data_file.pk)
 
 
 def grown_from(data_file: DataFile) -> list[DataFile]:
@@ -102,12 +105,12 @@ def inherit(latest: DataFile, earlier: Sequence[DataFile]) -> None:
 
 def voided_states(data_file: DataFile) -> list[DataFile]:
     """A file that was voided and is sent again has the same records, so what people said of them holds."""
-    voided = DataFile.objects.filter(
-        cell=data_file.cell_id, part=data_file.part, voided_at__isnull=False, line__isnull=False
-    )
+    voided = DataFile.objects.filter(cell=data_file.cell_id, voided_at__isnull=False, line__isnull=False)
+    if data_file.is_channel:  # whose rows are not those of the whole file
+        voided = voided.filter(part=data_file.part)
     if data_file.cell_id is None or not voided.exists():
         return []
-    same = voided.filter(file__in=data_file.file.states())
+    same = voided.filter(file__in=data_file.file.states(), part=data_file.part)
     if data_file.opening_digest:
         same |= voided.filter(opening_digest=data_file.opening_digest)
     in_use = DataFile.objects.current().filter(line__in=same.values("line")).values("line")

@@ -18,6 +18,7 @@ from lims.jobs.models import Status
 from lims.jobs.operations import enqueue
 from lims.locks import lock_until_commit
 from lims.projects.models import Project
+from lims.records.models import STANDING
 from lims.records.operations import acting, create, differences, locked, refuse_void, required_reason, void
 from protocols.library.models import ProtocolVersion
 from protocols.runs.importing.entries import entries_for
@@ -142,6 +143,9 @@ def receive(
         if follow and (before := next(iter(known_states(stored, standing.filter(name=name))), None)):
             followed = before.cell and (before.file == stored or before.cell.changeable_by(user))
             cell = before.cell if followed else cell
+        elif follow and cell and (voided := _voided_after_move(stored, cell)):
+            cell = voided.cell if voided.cell and _takes_files(voided.cell, user) else None
+            values["moved_from"] = voided.moved_from
         if cell and (moved := _moved_state(stored, cell)):
             if moved.file == stored or (moved.cell and moved.cell.changeable_by(user)):
                 cell = moved.cell
@@ -170,7 +174,8 @@ def _first_part(project: Project, stored: StoredFile, cell: Cell | None) -> Data
     """Of a file that has been split, unless a part was voided: sending the file again brings that back."""
     parts = list(DataFile.objects.filter(project=project, file=stored).exclude(part="").order_by("pk"))
     if cell and not any(one.is_channel for one in parts):  # a zip may go to a second cell, as any file may
-        parts = [one for one in parts if one.cell_id == cell.pk]
+        parts = [one for one in parts if cell.pk in (one.cell_id, *one.moved_from)]
+        parts.sort(key=lambda one: one.cell_id != cell.pk)
     standing = [one for one in parts if not one.is_void]
     return standing[0] if parts and {one.part for one in standing} == {one.part for one in parts} else None
 
@@ -178,6 +183,16 @@ def _first_part(project: Project, stored: StoredFile, cell: Cell | None) -> Data
 def _moved_state(stored: StoredFile, cell: Cell) -> DataFile | None:
     moved_off = DataFile.objects.moved_off(cell).filter(part="")
     return next(iter(known_states(stored, moved_off)), None) if moved_off.current().exists() else None
+
+
+def _voided_after_move(stored: StoredFile, cell: Cell) -> DataFile | None:
+    """Voiding it does not take back that it is another cell's."""
+    voided = DataFile.objects.moved_off(cell).filter(part="", file__in=stored.states()).exclude(STANDING)
+    return voided.order_by("-voided_at").first()
+
+
+def _takes_files(cell: Cell, user: User) -> bool:
+    return not cell.is_void and cell.changeable_by(user)
 
 
 def queue_import(user: User | None, data_file: DataFile, reason: str = "") -> DataFile:

@@ -28,6 +28,11 @@ def unfinished_files(cell: Cell) -> QuerySet[DataFile]:
 
 
 @register.filter
+def any_pending(files: QuerySet[DataFile]) -> bool:
+    return any(file.job and file.job.is_pending for file in files)
+
+
+@register.filter
 def split_files(cell: Cell) -> QuerySet[DataFile]:
     """Those that were uploaded for this cell, and went to the inbox because they hold several tests."""
     before = DataFile.pgh_event_model.objects.filter(pgh_obj=OuterRef("pk"), cell=cell)  # type: ignore[attr-defined]

@@ -10,7 +10,7 @@ from cells.specific import for_cell
 from cyclerdata.readers.spectrum import POINT_COLUMNS
 from lims.figures.screen import for_plotly
 from lims.pages.export import export
-from lims.pages.views import ActionPage, DetailPage, EditPage, GuardsEdits, ListPage, RecordView
+from lims.pages.views import ActionPage, DetailPage, EditPage, GuardsEdits, RecordView
 from lims.pages.views.editing import ReasonForm
 from protocols.runs import figures, forms, tables
 from protocols.runs.bdf import FORMATS, bdf_download
@@ -18,11 +18,12 @@ from protocols.runs.downloads import series_download
 from protocols.runs.models import Run
 from protocols.runs.operations.runs import join_runs, link_run, recompute
 from protocols.runs.series import stored_points, stored_spectra, stored_table
+from protocols.runs.views.results import ResultsList
 
 RUNS = Run.objects.with_flags().select_related("cell__project", "job", "version__protocol")
 
 
-class RunList(ListPage):
+class RunList(ResultsList):
     queryset = RUNS
     table_class = tables.RunTable
     filterset_class = tables.RunFilters
@@ -76,8 +77,9 @@ class RunLink(GuardsEdits, ActionPage):
     operation = link_run
 
 
-class CycleList(ListPage):
+class CycleList(ResultsList):
     model = Run
+    cell_path = "run__cell"
     part = "cycles"
     table_class: ClassVar[Any] = tables.CycleTable
     filterset_class: ClassVar[Any] = tables.CycleFilters
