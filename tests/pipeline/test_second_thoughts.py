@@ -13,13 +13,14 @@ from protocols.driving.operations import add_bms_log
 from protocols.rpt.operations.cutting import cut_rpt
 from protocols.runs.models import DataFile
 from protocols.runs.operations.files import move_file, separate_file, upload_file, void_file
+from protocols.runs.operations.mappings import map_columns
 from protocols.runs.operations.runs import join_runs
 from protocols.runs.operations.uploads import add_part, begin_upload
 from reports.operations.drafting import request_report
 from safety.models import AbuseLog, AbuseTest
 from safety.operations.abuse import add_log
 from tests.cast import as_file
-from tests.pipeline.recordings import assert_verifies, cycling, week
+from tests.pipeline.recordings import assert_verifies, cycling, rig_log, rig_mapping, week
 
 WHY = "The channels were swapped."
 FILES = {"a.csv": cycling(0), "b.csv": cycling(1, cycles=3)}
@@ -166,3 +167,21 @@ def test_an_abuse_test_has_its_log_again_when_the_voided_file_is_back(plan, cell
     send(cells[0], "a.csv")
     assert AbuseLog.objects.filter(data_file=file_named("a.csv")).count() == 1
     assert test.runs.get().results.filter(topic="abuse").exists()
+
+
+def test_a_table_is_read_by_its_own_mapping_when_it_is_voided_and_sent_again(plan, cells, work):
+    table = upload_file(plan.manager, as_file(rig_log(1000)), cells[0])
+    work()
+    map_columns(plan.manager, table, rig_mapping("min"))
+    work()
+    void_file(plan.manager, table, "A slip.")
+    assert plan.upload(cells[0], rig_log(1000)).discharge_ah == pytest.approx(2)  # 1 A for 120 min
+
+
+def test_the_page_of_a_withdrawn_run_leads_to_its_records(plan, cells, work, send):
+    send(cells[0], "a.csv")
+    old = file_named("a.csv").run
+    move_file(plan.manager, file_named("a.csv"), cells[1], WHY)
+    work()
+    link = f'<a href="{file_named("a.csv").run.get_absolute_url()}">a.csv</a>, a run of W2'
+    assert link in plan.page(old.get_absolute_url())

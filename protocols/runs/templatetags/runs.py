@@ -1,7 +1,7 @@
 from typing import Any
 
 from django import template
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from cells.models import Cell
 from lims.jobs.models import Status
@@ -48,6 +48,18 @@ def with_files(sources: list[dict[str, str]], run: Run) -> list[tuple[dict[str, 
     best_last = sorted(own.select_related("file"), key=lambda one: (one.run_id == run.pk, not one.is_void))
     files = {(one.file.sha256, one.part): one for one in best_last}
     return [(source, files.get((source["sha256"], source.get("part", "")))) for source in sources]
+
+
+@register.filter
+def successors(run: Run) -> list[Run]:
+    """Of a voided run: those that hold its files now."""
+    had = Q(pk=0)
+    for source in run.sources:
+        had |= Q(file__sha256=source["sha256"], part=source.get("part", ""))
+    own = Q(cell=run.cell_id) | Q(moved_from__contains=[run.cell_id])
+    lines = DataFile.objects.filter(had, own, project=run.cell.project_id).values("line")
+    files = DataFile.objects.current().filter(line__in=lines)
+    return list(Run.objects.filter(pk__in=files.values("run"), voided_at=None).select_related("cell"))
 
 
 @register.inclusion_tag("runs/_updating.html")
