@@ -67,7 +67,7 @@ def pending_jobs(cells: Iterable[Cell]) -> QuerySet[Job]:
 def being_updated(cells: QuerySet[Cell]) -> list[Cell]:
     """Those of them whose results may still change."""
     lanes = Job.objects.filter(finished_at=None, lane__startswith=_CELL_LANE).values_list("lane", flat=True)
-    ids = {cell_in(lane) for lane in lanes}
+    ids = set(filter(None, map(cell_in, lanes)))
     return list(cells.filter(pk__in=ids).order_by("serial")) if ids else []
 
 
