@@ -16,6 +16,7 @@ VERDICT = Method(
     "Verdict",
     "",
     "Pass if margin ≥ w, fail if margin < −w, else undecided; w is the guard band, or 0 without one",
+    revision=2,
 )
 _GRAVITY = {FAIL: 0, UNDECIDED: 1, PASS: 2}
 

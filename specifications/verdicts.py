@@ -79,6 +79,11 @@ class Spread:
         return [one.number for one in self.outcomes if one.number is not None]
 
     @property
+    def n(self) -> int:
+        """The cells with an exact value, which may be a text."""
+        return len(self.values) + sum(isinstance(one.reading.value, str) for one in self.outcomes)
+
+    @property
     def verdict(self) -> Verdict:
         if not self.limit.sample:
             return worst(one.verdict for one in self.outcomes)
@@ -135,7 +140,7 @@ class Spread:
         statistics = {
             name: getattr(self, name) for name in ("verdict", "counts", "mean", "sd", "cpk", "cpk_remark")
         }
-        return self.limit.as_json() | statistics | {"n": len(self.values)}
+        return self.limit.as_json() | statistics | {"n": self.n}
 
 
 @dataclass

@@ -28,6 +28,7 @@ class Age(NamedTuple):
     throughput_ah: float | None
     is_new: bool
     order: tuple[Any, ...]  # sorts a cell's ages
+    run: str = ""  # its name, for a result outside an RPT
 
 
 class Ages:
@@ -121,6 +122,6 @@ class Ages:
                     is_new = False
                 name = f"{timezone.localtime(at):%Y-%m-%d}" if at else run.name
                 order = (at.timestamp() if at else float("inf"), place)
-                ages[run.pk] = Age(name, at, week, cycle, throughput_ah, is_new, order)
+                ages[run.pk] = Age(name, at, week, cycle, throughput_ah, is_new, order, run.name)
                 so_far = self._run_ends.get(run.pk, so_far)
         return ages

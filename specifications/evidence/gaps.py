@@ -82,9 +82,14 @@ class Gaps:
     def _voided(self) -> list[VoidedFile]:
         return voided_files(self.cell)
 
+    @cached_property
+    def unread(self) -> list[str]:
+        """The names of the cell's files that have not been imported."""
+        files = self.cell.data_files.filter(STANDING, run=None, superseded_by=None)
+        return list(files.order_by("name").values_list("name", flat=True))
+
     def _of_unread_files(self, first: Run) -> Iterator[Sign]:
-        unread = self.cell.data_files.filter(STANDING, run=None, superseded_by=None)
-        for name in unread.order_by("name").values_list("name", flat=True):
+        for name in self.unread:
             if run_order(None, 0, name) < run_order(None, 0, first.name):
                 yield Sign(f"the file “{name}” has not been imported")
 

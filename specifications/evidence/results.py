@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from typing import Any
 
 from cyclerdata.metrics.ageing.fade import SOH_NOMINAL
@@ -10,7 +11,7 @@ from cyclerdata.metrics.result import Method
 from lims.records.models import STANDING
 from protocols.ageing import fades
 from protocols.fits.ages import MOST_CYCLES_WHEN_NEW, NEW_CYCLES, Age
-from protocols.life.models import LifeCycle
+from protocols.life.models import LifeCycle, Role
 from protocols.rpt.models import Rpt, StoredResult
 from protocols.rpt.placing import order_of
 from specifications.evidence.gaps import is_stated_new, reason_for
@@ -21,6 +22,7 @@ from specifications.limits import Limit, Tolerances
 _OF_A_CYCLE = {"capacity_ah": "capacity_ah", "energy_wh": "discharge_wh"}  # these fall as a cell ages
 _OF_PULSES = {one.quantity for one in vars(pulsed).values() if isinstance(one, Method)}
 _MOST_NAMED = 3
+_ONE_TEST = timedelta(days=1)
 
 
 def readings(records: CellRecords, limit: Limit, tolerances: Tolerances) -> list[Reading]:
@@ -35,11 +37,12 @@ def readings(records: CellRecords, limit: Limit, tolerances: Tolerances) -> list
     if cycle and all(_is_after(cycle, age) for age, _ in sound):
         return [_of_cycle(records, limit, cycle)]
     if sound:
-        chosen = (min if limit.after_cycles else max)(age.order for age, _ in sound)
+        chosen = (min if limit.after_cycles else max)((age for age, _ in sound), key=lambda age: age.order)
+        others = [(age, one) for age, one in matching if not _is_same_test(age, chosen)]
         # If the latest test gave no value, an older one does not take its place.
-        if limit.latest and (later := [one for age, one in matching if age.order > chosen]):
+        if limit.latest and (later := [one for age, one in others if age.order > chosen.order]):
             return _without_value(later[-1])
-        own = [one for age, one in sound if age.order == chosen]
+        own = [one for age, one in sound if _is_same_test(age, chosen)]
         own = [one for one in own if "charge_c_rate" not in one.conditions] or own  # after a full charge
         headlines = [] if limit.setting else [one for one in own if one.headline]
         return [_of_result(records, limit, one) for one in headlines or own]
@@ -60,6 +63,13 @@ def _is_due(limit: Limit, age: Age) -> bool:
     if limit.after_cycles:
         return age.cycle is not None and limit.after_cycles <= age.cycle <= limit.latest_cycle
     return bool(limit.latest) or age.is_new
+
+
+def _is_same_test(one: Age, other: Age) -> bool:
+    """Outside an RPT, one test may come as several files, such as a spectrum for each SOC."""
+    if one.run and other.run and one.date and other.date and one.cycle == other.cycle:
+        return abs(one.date - other.date) <= _ONE_TEST
+    return one.order == other.order
 
 
 def _is_after(cycle: LifeCycle, age: Age) -> bool:
@@ -135,6 +145,16 @@ def _why_none(records: CellRecords, limit: Limit) -> list[Reading]:
         if cycles:
             found = [records.cycles.conditions(one) for one in cycles]
             return absent(_why_unlike(limit, found), cycles[0].get_absolute_url())
+    regular = (
+        records.cycles.all.filter(role=Role.REGULAR).exclude(charge_end_v=None).exclude(discharge_end_v=None)
+    )
+    if limit.quantity in _OF_A_CYCLE and not records.cycles.full.exists() and (first := regular.first()):
+        low_v, high_v = cell.cell_type.voltage_min_v, cell.cell_type.voltage_max_v
+        return absent(
+            f"No regular cycle runs between the type's limits, {low_v:g} and {high_v:g} V. Cycle "
+            f"{first.life_cycle} runs between {first.discharge_end_v:.2f} and {first.charge_end_v:.2f} V.",
+            first.get_absolute_url(),
+        )
     if _is_of_an_anode(records, limit):
         return absent(
             "An anode's capacity is its charge. Only a limit in Ah can take that, from a cycle between the "

@@ -125,3 +125,14 @@ def test_after_a_gap_a_count_of_cycles_is_a_lower_bound(plan, cast, cell, assess
     assert [one.verdict for one in found] == [verdict for verdict, own in limits.items() for _ in own]
     assert all("may be missing after cycle 5" in one.remark for one in found[1:])
     assert found[1].value_in_words.startswith("≥ 84.")
+
+
+def test_a_file_that_was_not_imported_may_hold_the_latest_value(plan, cast, cell, assess):
+    latest = {"quantity": "capacity_ah", "minimum": 1.5, "latest": True}
+    plan.upload(cell, cycles(0), "1.csv")
+    unread = upload_file(cast.manager, as_file(b"\0\1\2" * 100, "2.csv"), cell)
+    assert_in_doubt(assess(latest, SOH), "“2.csv” has not been imported, and may hold a later value")
+    assert assess(RETAINED).verdict == "pass"
+    unread.refresh_from_db()
+    void_file(cast.manager, unread, "It is a picture.")
+    assert assess(latest, SOH).verdict == "pass"

@@ -44,7 +44,11 @@ def test_a_corrected_value_takes_back_the_pass_at_once_and_the_history_keeps_it(
     work()
     assert verdict_of(plan, specification) == ("fail", True)
     row = StoredVerdict.objects.get()
-    assert (row.formula, row.revision, row.url) == ("As entered", 1, inspection.get_absolute_url())
+    assert (row.formula, row.revision, row.url) == (
+        "As entered",
+        VERDICT.revision,
+        inspection.get_absolute_url(),
+    )
     (before,) = row.events.all()
     assert (before.verdict, before.value, before.pgh_context["reason"]) == ("pass", 100, "Misread")
     assert "Earlier verdicts" in plan.page(specification.get_absolute_url(), cell=cast.cell.pk)

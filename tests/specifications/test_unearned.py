@@ -114,3 +114,31 @@ def test_formation_alone_gives_no_soh(plan, cast, assess):
     )
     (outcome,) = assess({"quantity": "soh_percent", "minimum": 80}).cells[0].outcomes
     assert (outcome.verdict, "may be formation" in outcome.remark) == ("undecided", True)
+
+
+def test_spectra_of_one_day_are_one_test_in_however_many_files(plan, cast, assess):
+    cell, arcs = cast.new_cell("A", lot="L"), [(0.01, 1e-3, 0.9)]
+    limit = {"quantity": "circuit_ohmic_ohm", "maximum": 0.025}
+    for hours, ohmic in ((0, 0.03), (2, 0.02)):
+        content = spectrum_file(ohmic, arcs, started=weeks_ago(4) + timedelta(hours=hours))
+        plan.upload(cell, content, f"{hours}.mpt")
+    lot = assess(limit, limit | {"latest": True})
+    assert verdicts(lot) == ["fail", "fail"]
+    assert lot.spreads[0].mean == pytest.approx(0.03, rel=0.02)
+    plan.upload(cell, spectrum_file(0.02, arcs, started=weeks_ago(1)), "later.mpt")
+    assert verdicts(assess(limit, limit | {"latest": True})) == ["fail", "pass"]
+
+
+def test_cycles_in_another_voltage_window_give_no_capacity_and_say_why(plan, cast, assess):
+    cast.cell_type.voltage_min_v = 2.5
+    cast.cell_type.save()
+    cycle(plan, cast.new_cell("A", lot="L"), weeks=2, count=3)
+    (outcome,) = assess(CAPACITY).cells[0].outcomes
+    assert outcome.verdict == "undecided"
+    assert "limits, 2.5 and 4.2 V. Cycle 1 runs between 3.00 and 4.20 V." in outcome.remark
+
+
+def test_a_text_counts_as_a_value(cast, assess):
+    record_inspection(cast.technician, cast.new_cell("A", lot="L"), leaking=False)
+    cast.new_cell("B", lot="L")
+    assert assess({"quantity": "inspection.leaking", "equals": "No"}).spreads[0].as_json()["n"] == 1
