@@ -108,15 +108,14 @@ def of_spectra(spectra: Sequence[Spectrum]) -> Iterator[Titled]:
                 yield f"{method.label}, against {words}", figure
 
 
-def of_models(tests: Sequence[PulseTest]) -> Iterator[Titled]:
+def of_models(tests: Sequence[PulseTest], *, with_time_constants: bool = True) -> Iterator[Titled]:
     """Their tables over SOC, with a curve for each age and temperature."""
     models = evenly([(test, test.model) for test in tests if test.model])
     columns = [("ocv_v", Axis("OCV", "V")), ("r0_ohm", Axis("R₀", "Ω"))]
     for k, index in enumerate("₁₂", 1):
-        columns += [
-            (f"r{k}_ohm", Axis(f"R{index}", "Ω")),
-            (f"tau{k}_s", Axis(f"τ{index}", "s", least_span=1)),
-        ]
+        columns.append((f"r{k}_ohm", Axis(f"R{index}", "Ω")))
+        if with_time_constants:
+            columns.append((f"tau{k}_s", Axis(f"τ{index}", "s", least_span=1)))
     for name, y in columns:
         traces = [
             Trace(

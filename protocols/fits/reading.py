@@ -100,6 +100,8 @@ class Spectrum(Fit):
     @property
     def name(self) -> str:
         which = self.state or f"spectrum {self.conditions['spectrum']}"
+        if self.age.date and self.age.run and not self.state:  # a day may have several files
+            which = f"{self.age.run}, {which}"
         return f"{self.age.name}, {which}"
 
     @property

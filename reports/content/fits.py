@@ -1,5 +1,6 @@
 """What the fits of spectra and pulses show."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from cyclerdata.metrics.fitting import quantities
@@ -17,6 +18,7 @@ MOST_DRAWN = 2  # cells, of a report about several
 MOST_SPECTRA = 40  # of a single cell
 FAILS = "Fails"
 LEAST_RESIDUAL = 0.01  # in % or mV; a smaller one says no more
+_OF_A_CIRCUIT = {quantities.OHMIC: "Ohmic", **{method: f"Arc {k}" for k, method in quantities.ARC.items()}}
 _OF_A_MODEL = {
     "r0_ohm": quantities.R0,
     "r1_ohm": quantities.PAIR[1],
@@ -76,7 +78,8 @@ def _spectra(scope: Scope, found: Sequence[Fits], more: str) -> Iterator[Block]:
         for fits in found
         for one in (figures.evenly(fits.spectra, MOST_SPECTRA) if is_one else _near_half_charge(fits.spectra))
     ]
-    methods = (quantities.OHMIC, *quantities.ARC.values())
+    methods = tuple(_OF_A_CIRCUIT)
+    notes = list(dict.fromkeys(why for _, one in rows for why in _why_absent(one)))
     _rests_on(scope, every, (*methods, quantities.ALL_ARCS, quantities.CIRCUIT_RMS, CHECK))
     factor, unit = prefixed(max(one.value(method) or 0 for _, one in rows for method in methods), "Ω")
     which = (
@@ -92,23 +95,25 @@ def _spectra(scope: Scope, found: Sequence[Fits], more: str) -> Iterator[Block]:
             "Cell",
             "Spectrum",
             "Check",
-            f"Ohmic ({unit})",
-            *(f"Arc {k} ({unit})" for k in quantities.ARC),
+            *(f"{label} ({unit})" for label in _OF_A_CIRCUIT.values()),
             "Residual (%)",
-            "Why absent",
+            "Note",
         ),
         (
             (
                 *(None if is_one else cell, one.name, one.verdict),
                 *(_with_uncertainty(one, method, factor) for method in methods),
                 _residual(one.value(quantities.CIRCUIT_RMS)),
-                next(
-                    (result.reason for method in methods if (result := one.of(method)) and result.reason), ""
-                ),
+                ", ".join(str(notes.index(why) + 1) for why in _why_absent(one)),
             )
             for cell, one in rows
         ),
-        f"{which} {more} ± is the standard uncertainty of the fit. Arc 1 is the fastest.".strip(),
+        " ".join(
+            (
+                f"{which} {more} ± is the standard uncertainty of the fit. Arc 1 is the fastest.".strip(),
+                *(f"({place})\N{NO-BREAK SPACE}{why}" for place, why in enumerate(notes, 1)),
+            )
+        ),
         [place for place, (_, one) in enumerate(rows) if one.verdict == FAILS],
     )
     for fits in sorted(found, key=lambda one: -len(one.spectra))[:MOST_DRAWN]:
@@ -118,6 +123,15 @@ def _spectra(scope: Scope, found: Sequence[Fits], more: str) -> Iterator[Block]:
             if is_one or pair[0].startswith(quantities.ALL_ARCS.label)
         ]
         yield from (figure(f"{title}: {fits.cell}", drawing) for title, drawing in drawn)
+
+
+def _why_absent(spectrum: Spectrum) -> list[str]:
+    """Each reason, after the values that it holds for."""
+    labels = defaultdict(list)
+    for method, label in _OF_A_CIRCUIT.items():
+        if (result := spectrum.of(method)) and result.reason:
+            labels[result.reason].append(label)
+    return [f"{', '.join(own).capitalize()}: {reason}" for reason, own in labels.items()]
 
 
 def _residual(value: float | None) -> Number | None:
@@ -182,5 +196,5 @@ def _models(scope: Scope, found: Sequence[Fits], more: str) -> Iterator[Block]:
         f"{which} {more} Errors are RMS: on its own pulses, and on the other run that it fits least.".strip(),
     )
     if len(found) == 1:
-        drawn = list(figures.of_models(found[0].pulse_tests))[:3]
+        drawn = figures.of_models(found[0].pulse_tests, with_time_constants=False)
         yield from (figure(f"{title}: {found[0].cell}", drawing) for title, drawing in drawn)

@@ -146,7 +146,9 @@ def test_a_pulse_test_gives_a_model_which_meets_a_run_that_comes_later(plan, cas
     assert differences_in(cell) == []
     report = plan.post("reports/", kind="cell", cell=cell.pk)["id"]
     work()
-    assert "R₀ of the pulse model" in text_of(body_of(plan.api.get(f"reports/{report}/pdf/")))
+    text = text_of(body_of(plan.api.get(f"reports/{report}/pdf/")))
+    assert "R₀ of the pulse model" in text
+    assert "R₂ against SOC" in text
 
 
 def test_a_fit_that_fails_says_so_and_leaves_the_other_results(plan, cast, work, monkeypatch):
@@ -159,3 +161,19 @@ def test_a_fit_that_fails_says_so_and_leaves_the_other_results(plan, cast, work,
     plan.post(f"runs/{cast.cell.runs.get().pk}/recompute/", reason="Again")
     work()
     assert fits(plan, cast.cell)["spectra"][0]["circuit"] == "R-RQ-RQ"
+
+
+def test_spectra_of_one_day_are_named_by_their_files(plan, cast):
+    for hours, name in enumerate(("full.mpt", "empty.mpt")):
+        plan.upload(cast.cell, spectrum_file(0.02, ARCS, started=START + timedelta(hours=hours)), name)
+    page = plan.page(f"/cells/{cast.cell.pk}/fits/")
+    assert "full.mpt, spectrum 1" in page
+    assert "empty.mpt, spectrum 1" in page
+
+
+def test_a_report_says_which_values_a_spectrum_does_not_fix(plan, cast, work):
+    plan.upload(cast.cell, sample("biologic/PEIS_SSB.mpr").read_bytes(), "solid.mpr")
+    report = plan.post("reports/", kind="cell", cell=cast.cell.pk)["id"]
+    work()
+    words = " ".join(text_of(body_of(plan.api.get(f"reports/{report}/pdf/"))).split())
+    assert "(1) Ohmic, arc 1: The spectrum does not fix" in words
