@@ -70,7 +70,13 @@ def _excluded(scope: Scope) -> Iterator[Entry]:
         yield rpt.cell, f"The RPT at week {rpt.week or 0:g}.", rpt.review_reason
     files = DataFile.objects.filter(cell__in=scope.cells, superseded_by=None).select_related("cell", "job")
     sent_again = Exists(DataFile.objects.current().filter(line=OuterRef("line")).exclude(pk=OuterRef("pk")))
-    for one in files.exclude(voided_at=None, job__status=Status.DONE).exclude(sent_again).order_by("pk"):
+    files = files.exclude(voided_at=None, job__status=Status.DONE).exclude(sent_again)
+    if not scope.in_first_words:
+        same = {name: OuterRef(name) for name in ("cell", "file", "part")}
+        files = files.exclude(
+            Exists(DataFile.objects.filter(STANDING, **same, run__isnull=False)) & ~STANDING
+        )
+    for one in files.order_by("pk"):
         why = one.void_reason or (one.job and one.job.error) or "Its import had not finished."
         yield one.cell, f"The file “{one}”.", why
 

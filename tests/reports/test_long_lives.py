@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from cyclerdata.simulator.exports import arbin_csv
-from protocols.runs.operations.files import upload_file
+from protocols.runs.operations.files import upload_file, void_file
 from reports.content.gathering import gather
 from reports.models import Report
 from tests.cast import as_file
@@ -68,3 +68,19 @@ def test_a_fall_across_a_long_break_is_told_as_missing_files(plan, cast, work, d
     if is_told:
         _, after, pause, fall = blocks[-1]["rows"][0]
         assert (after["value"], pause["value"], fall["value"]) == (3, 89, pytest.approx(15, abs=0.2))
+
+
+def test_a_voided_file_is_not_left_out_once_it_is_here_again(plan, cast, work):
+    def says_why():
+        work()
+        return "A slip" in str(
+            gather(Report(project=cast.project, kind="cell", cell=cast.cell, pk=1), drawn=False)["sections"][
+                -2:
+            ]
+        )
+
+    content = arbin_csv(life_of([REGULAR] * 2), START)
+    void_file(cast.manager, plan.upload(cast.cell, content, "a.csv").files.get(), "A slip")
+    assert says_why()
+    plan.upload(cast.cell, content, "a.csv")
+    assert not says_why()
