@@ -176,6 +176,8 @@ def _mark(plots: Any, figure: Figure, places: Sequence[tuple[int, bool]]) -> Non
                 plot.axvline(mark.start, color=MARK_COLOUR, linewidth=0.7, linestyle=":")
             else:
                 plot.axvspan(mark.start, mark.end, color=MARK_COLOUR, alpha=0.18)
+        if not mark.label:
+            continue
         strip.plot([mark.start] * 2, [row + 0.1, rows], color=MARK_COLOUR, linewidth=0.7)
         label = strip.annotate(
             mark.label,

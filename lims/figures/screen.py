@@ -147,8 +147,8 @@ def _band(band: Band) -> dict[str, Any]:
 def _shape(mark: Mark) -> dict[str, Any]:
     place = {"yref": "paper", "y0": 0, "y1": 1, "x0": mark.start, "layer": "below"}
     line = {"color": MARK_COLOUR, "width": 1}
-    if mark.end is None:
-        return place | {"type": "line", "x1": mark.start, "line": line | {"dash": "dot"}}
+    if mark.end is None:  # below, a grid line at the same value would hide it
+        return place | {"type": "line", "layer": "above", "x1": mark.start, "line": line | {"dash": "dot"}}
     return place | {"type": "rect", "x1": mark.end, "line": line, "fillcolor": MARK_COLOUR, "opacity": 0.18}
 
 
