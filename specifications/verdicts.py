@@ -117,7 +117,7 @@ class Spread:
             return "There is no Cpk until all verdicts are up to date."
         if self.is_censored:
             return (
-                f"{self.limit.label}: some tested cells have no exact value. "
+                f"{self.limit}: some tested cells have no exact value. "
                 "The mean leaves them out, and there is no Cpk."
             )
         if len(self.values) < FEWEST_FOR_CPK:

@@ -33,3 +33,11 @@ def test_labels_of_events_and_titles_of_axes_never_overprint(monkeypatch):
     as_image(Figure(Axis("Time", "s"), panels, marks=marks), "png")
     assert len(boxes) == len(titles) + len(marks)
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_a_band_without_a_label_has_no_tick_above_the_plot(monkeypatch):
+    ticks = []
+    monkeypatch.setattr(Canvas, "savefig", lambda canvas, *_, **__: ticks.extend(canvas.axes[0].lines))
+    panels = [Panel(Axis("Cells"), [Trace("Pass", [1, 4], [1, 1])])]
+    as_image(Figure(Axis("Capacity", "Ah"), panels, marks=[Mark("", 1.5, 2.5), Mark("Minimum", 2)]), "png")
+    assert [one.get_xdata()[0] for one in ticks] == [2]

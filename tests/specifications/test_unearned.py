@@ -94,6 +94,7 @@ def test_the_survivors_of_a_lot_give_no_cpk(plan, cast, assess):
     aged(plan, cast, "B", (0, 2.0), (200, 1.0))
     lot = assess(RETAINED)
     assert (lot.verdict, lot.spreads[0].cpk, "no exact value" in lot.cpk_remarks) == ("fail", None, True)
+    assert "(after 500 cycles): some" in lot.cpk_remarks
 
 
 def test_a_limit_does_not_follow_its_field_into_another_unit(plan, cast, work):
