@@ -23,6 +23,12 @@ class Pages(PageNumberPagination):
             raise ValidationError({"page_size": "This is a whole number, from 1."})
         return super().get_page_size(request)
 
+    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
+        page = super().get_paginated_response_schema(schema)
+        about = "Only in lists of results. False while one of their cells is being updated."
+        page["properties"]["is_up_to_date"] = {"type": "boolean", "description": about}
+        return page
+
 
 class StrictFilters(DjangoFilterBackend):  # type: ignore[misc]
     def get_filterset(self, request: Request, queryset: QuerySet[Any], view: Any) -> Any:

@@ -59,15 +59,19 @@ class ReadOnlyViewSet(Repeatable, viewsets.ReadOnlyModelViewSet[Any]):
 
     @extend_schema(parameters=[EXPORT])
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Any:
-        if not (kind := request.query_params.get("export")):
-            return super().list(request, *args, **kwargs)
         rows = self.filter_queryset(self.get_queryset())
-        name = export_name(str(rows.model._meta.verbose_name_plural), self.being_updated(rows))
-        return exported(self.export_rows(rows), name, kind)
+        updating = self.being_updated(rows)  # first, since a job may end meanwhile
+        if kind := request.query_params.get("export"):
+            name = export_name(str(rows.model._meta.verbose_name_plural), updating)
+            return exported(self.export_rows(rows), name, kind)
+        page = self.get_paginated_response(self.get_serializer(self.paginate_queryset(rows), many=True).data)
+        if updating is not None:
+            page.data["is_up_to_date"] = not updating
+        return page
 
-    def being_updated(self, rows: Any) -> Sequence[object]:
-        """The cells behind these rows whose results may still change."""
-        return ()
+    def being_updated(self, rows: Any) -> Sequence[object] | None:
+        """The cells behind these rows whose results may still change. None if the rows are no results."""
+        return None
 
     def export_rows(self, rows: Any) -> Any:
         serializer: Any = self.get_serializer()

@@ -19,6 +19,7 @@ from lims.api.analyses import AnalysisViewSet
 from lims.api.serializers import ReasonSerializer, RecordSerializer
 from lims.api.views import ReadOnlyViewSet, RecordViewSet, Voidable
 from lims.custom.models import CustomField, fields_of
+from lims.pages.export import export_name
 from lims.pages.filters import filters_on
 from lims.projects.models import Project
 from protocols.life import operations
@@ -26,7 +27,7 @@ from protocols.life.exports import export_cycles, with_columns
 from protocols.life.health import life_of
 from protocols.life.models import CellLife, LifeCycle, Overruling, Role
 from protocols.life.tables import CycleFilters
-from protocols.runs.updates import pending_jobs
+from protocols.runs.updates import pending_jobs, updating_behind
 
 
 class LifeSerializer(RecordSerializer):
@@ -113,6 +114,7 @@ class LifeCycleViewSet(ReadOnlyViewSet):
     queryset = with_columns(LifeCycle.objects.filter(cell__voided_at=None))
     serializer_class = LifeCycleSerializer
     filterset_class = CycleFilters
+    being_updated = staticmethod(updating_behind)
 
     @extend_schema(request=OverruleSerializer, responses={status.HTTP_201_CREATED: OverrulingSerializer})
     @action(detail=True, methods=["post"])
@@ -126,6 +128,7 @@ class ProjectCycleViewSet(ReadOnlyViewSet):
     queryset = LifeCycleViewSet.queryset.annotate(cell_custom=F("cell__custom"))
     serializer_class = ProjectCycleSerializer
     filterset_class = CycleFilters
+    being_updated = staticmethod(updating_behind)
 
     def get_queryset(self) -> QuerySet[Any]:
         return super().get_queryset().filter(cell__project=self.kwargs.get("pk", 0))
@@ -145,8 +148,9 @@ class ProjectCycleViewSet(ReadOnlyViewSet):
 
     def _export(self, project: Project, kind: str) -> HttpResponseBase:
         cycles = self.filter_queryset(self.get_queryset())
+        name = export_name(f"{project} cycles", updating_behind(cycles))
         try:
-            return export_cycles(cycles, project.cells.all(), f"{project} cycles", kind)
+            return export_cycles(cycles, project.cells.all(), name, kind)
         except BadRequest as error:
             raise ValidationError({"export": str(error)}) from error
 

@@ -10,6 +10,7 @@ from django.utils.text import capfirst
 
 from cells.models import Cell
 from lims.numbers import duration, quantity
+from lims.pages.export import export_name
 from lims.pages.views import ActionPage, DetailPage, ListPage, VoidPage
 from lims.pages.views.editing import ReasonForm
 from lims.records.fields import Quantity
@@ -19,6 +20,7 @@ from protocols.life.models import LifeCycle, Overruling, Role
 from protocols.life.operations import overrule, undo_overruling
 from protocols.runs.figures import series_figure
 from protocols.runs.models import Cycle
+from protocols.runs.updates import being_updated
 
 _SOMETIMES_ABSENT = ("started_at", "temperature_c", "resistance_ohm", "cycler_resistance_ohm")
 
@@ -42,9 +44,9 @@ class CycleList(ListPage):
             return super().get(request, *args, **kwargs)
         filters = self.filterset_class(request.GET, self.record.life_cycles.all(), request=request)
         cycles = filters.qs if filters.is_valid() else filters.queryset.filter(pk=0)
-        return export_cycles(
-            with_columns(cycles), Cell.objects.filter(pk=self.record.pk), f"{self.record} cycles", kind
-        )
+        cells = Cell.objects.filter(pk=self.record.pk)
+        name = export_name(f"{self.record} cycles", being_updated(cells))
+        return export_cycles(with_columns(cycles), cells, name, kind)
 
     def rows(self) -> QuerySet[Any]:
         cycles: QuerySet[Any] = self.record.life_cycles.select_related("run")

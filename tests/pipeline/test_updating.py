@@ -170,6 +170,8 @@ def test_every_view_of_results_says_that_they_are_being_updated(plan, cast, work
     analyses = [f"cells/{cell.pk}/ageing/", f"matrices/{row.matrix_id}/summary/", f"{kind}/grades/"]
     lists = ["rpts/", "results/"]
     tables = [*analyses, *lists, "runs/", f"runs/{run.pk}/cycles/", f"{kind}/ocv/"]
+    tables.append(f"cells/{cell.pk}/cycles/")
+    lists += ["cycles/", "life-cycles/", f"projects/{plan.project.pk}/cycles/"]
     pages = [*tables, f"cells/{cell.pk}/", f"cells/{cell.pk}/curves/", f"compare/?rows={row.pk}"]
 
     def saying_so():
@@ -179,7 +181,9 @@ def test_every_view_of_results_says_that_they_are_being_updated(plan, cast, work
         for path in [*tables, *(f"api/v1/{path}" for path in (*analyses, *lists))]:
             name = browser.get(f"/{path}", {"export": "csv"})["Content-Disposition"]
             said[f"export of {path}"] = "updated" in name
-        return said | {f"JSON of {path}": not plan.get(path)["is_up_to_date"] for path in analyses}
+        return said | {
+            f"JSON of {path}": not plan.api.get(path).data["is_up_to_date"] for path in (*analyses, *lists)
+        }
 
     correct_inspection(plan.manager, cell.inspections.get(), "Misread.", weight_g=51.0)
     assert [path for path, said in saying_so().items() if not said] == []

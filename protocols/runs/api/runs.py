@@ -9,6 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from cells.models import Cell
 from lims.api.serializers import (
     FlagSerializer,
     ReasonSerializer,
@@ -28,6 +29,7 @@ from protocols.runs.operations.runs import join_runs, link_run, recompute
 from protocols.runs.records import records_download
 from protocols.runs.series import stored_points, stored_spectra, stored_table
 from protocols.runs.tables import CycleFilters, PulseFilters, RunFilters
+from protocols.runs.updates import updating_behind
 from protocols.testing.models import CellTest
 
 QUEUED = status.HTTP_202_ACCEPTED
@@ -132,7 +134,12 @@ class CycleSerializer(RecordSerializer):
         fields = "__all__"
 
 
-class CycleViewSet(ReadOnlyViewSet):
+class _OfRuns(ReadOnlyViewSet):
+    def being_updated(self, rows: Any) -> list[Cell]:
+        return updating_behind(rows, "run__cell")
+
+
+class CycleViewSet(_OfRuns):
     """The cycles of the runs that are not voided."""
 
     queryset = Cycle.objects.filter(run__voided_at=None)
@@ -146,7 +153,7 @@ class PulseSerializer(RecordSerializer):
         fields = "__all__"
 
 
-class PulseViewSet(ReadOnlyViewSet):
+class PulseViewSet(_OfRuns):
     """The pulses of the runs that are not voided."""
 
     queryset = Pulse.objects.filter(run__voided_at=None)
