@@ -137,6 +137,12 @@ class CellTable(SelectableTable):
         address = reverse("inspections", query={"cell": record.pk, "flagged": "true"})
         return format_html(badge, address, words, counted(len(flags), "flag"))
 
+    def render_soh_percent(self, record: Any, column: NumberColumn, value: float) -> str:
+        if doubt := record.life.soh_doubt:
+            badge = '<a class="badge warn" href="{}" title="{}">In doubt</a> {}'
+            return format_html(badge, record.get_absolute_url(), doubt, column.render(value))
+        return column.render(value)
+
     def order_soh_percent(self, cells: QuerySet[Cell], is_descending: bool) -> tuple[QuerySet[Cell], bool]:
         return cells.order_by(OrderBy(F("life__soh_percent"), is_descending, nulls_last=True)), True
 

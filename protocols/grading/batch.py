@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -77,13 +77,20 @@ class Batch:
                 capacities[result.cell].append(result)
         cells = cell_type.cells.filter(voided_at=None, **({"lot": lot} if lot else {}))
         self._clearances = clearances_of(cells)
-        self._lives = CellLife.objects.filter(
-            cell__cell_type=cell_type, basis=CellLife.Basis.CYCLES
-        ).in_bulk()
-        self.cells = [self._graded(cell, sorted(capacities[cell], key=_moment)) for cell in cells]
+        self._lives = CellLife.objects.filter(cell__cell_type=cell_type).in_bulk()
+        graded = (self._graded(cell, sorted(capacities[cell], key=_moment)) for cell in cells)
+        self.cells = [self._unless_in_doubt(one) for one in graded]
+
+    def _unless_in_doubt(self, graded: Graded) -> Graded:
+        """An SOH that may be too high earns no second life."""
+        life = self._lives.get(graded.cell.pk)
+        if self.base == "first" and graded.grade and graded.grade != "recycle" and life and life.soh_doubt:
+            return replace(graded, grade="", remark=life.soh_doubt)
+        return graded
 
     def _graded(self, cell: Cell, capacities: list[StoredResult]) -> Graded:
         life = self._lives.get(cell.pk)
+        life = life if life and life.basis == CellLife.Basis.CYCLES else None
         if life and not (capacities and life.latest_at and life.latest_at < _moment(capacities[-1])):
             return self._by_cycles(cell, life)
         if not capacities:

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from cells.models import Cell, CellType
 from cyclerdata.metrics.life import roles
-from cyclerdata.metrics.life.health import MISSING_AFTER
+from cyclerdata.metrics.life.health import BEGINS_LATE, MAY_BE_FORMATION, MISSING_AFTER
 from lims.accounts.models import User
 from lims.projects.models import Project
 from lims.records.fields import Quantity
@@ -182,6 +182,14 @@ class CellLife(OfCell):
         """The first cycle after which files seem to be missing, if the end of life may lie behind it."""
         cycle: int | None = self.provenance["end_of_life_cycle"]["parameters"].get(MISSING_AFTER)
         return cycle
+
+    @property
+    def soh_doubt(self) -> str:
+        """Why its first capacity may not be that of the new cell. Empty if nothing says so."""
+        told = self.provenance.get("soh_percent", {})
+        return (
+            str(told["remark"]) if {BEGINS_LATE, MAY_BE_FORMATION} & set(told.get("parameters", ())) else ""
+        )
 
     @property
     def has_full_cycles(self) -> bool:

@@ -59,8 +59,10 @@ def test_a_cell_with_no_data_says_why_it_has_no_values(plan, cast):
 
 
 def doubts(plan, cell):
-    """On its page, in Explore and over REST."""
+    """On its page, in the list of cells, in Explore, in its grade and over REST."""
     texts = (
+        plan.page("/cells/"),
+        plan.page(f"/cell-types/{cell.cell_type_id}/grades/?base=first"),
         plan.page(f"/cells/{cell.pk}/"),
         " ".join(plan.get("explore/", cell=cell.pk)["warnings"]),
         plan.get(f"cells/{cell.pk}/life/")["provenance"]["soh_percent"]["remark"],
