@@ -155,4 +155,5 @@ def _style(column: tuple[Any, ...]) -> str:
         return "bar" if "left" in special else "number"
     if max(map(len, column)) <= UNBROKEN:
         return "moment"
-    return "prose long" if any(len(word) > UNBROKEN for one in column for word in one.split()) else "prose"
+    has_long_words = any(len(word) > UNBROKEN for one in column for word in one.split())
+    return "prose" + " long" * has_long_words + " lines" * any("\n" in one for one in column)
