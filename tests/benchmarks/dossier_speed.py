@@ -48,7 +48,7 @@ def dossier(count):
     assert cell.runs.count() == count
     report = Report.objects.get(cell=cell)
     began = time.process_time()
-    pdf = typeset(report, gather(report))
+    pdf, _ = typeset(report, gather(report))
     return time.process_time() - began, len(PdfReader(io.BytesIO(pdf)).pages)
 
 

@@ -76,7 +76,7 @@ def render(folder, times):
             report = Report.objects.get(kind="deliverable", project__code="SENSIBAT")
             multiply(report.project, times)
             started = time.perf_counter()
-            pdf = typeset(report, gather(report))
+            pdf, _ = typeset(report, gather(report))
             seconds, cells = (
                 time.perf_counter() - started,
                 report.project.cells.filter(cell_type__base_type=None).count(),
