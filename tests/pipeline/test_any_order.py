@@ -140,7 +140,7 @@ class AnyOrder(RuleBasedStateMachine):
     def upload_grow_or_resend(self, name, state, cell):
         if name not in self.said:
             before = self.voided.pop((name, cell), Said(cell, state))  # what was said of its records holds
-            self.said[name] = replace(before, state=state, left=set(), joined=None, alone=False)
+            self.said[name] = replace(before, state=state, left=set())
         said = self.said[name]
         if name in RIGS and not self.time_unit:
             state = said.state = 2
@@ -188,8 +188,10 @@ class AnyOrder(RuleBasedStateMachine):
         beside = [n for n in CYCLING if n in self.said and self.said[n].cell == self.said[name].cell]
         if apart := [n for n in beside if self.lab.file(n).run != run]:
             absorbed, mark = self.lab.file(apart[other % len(apart)]).run, object()
-            for each in (n for n in beside if self.lab.file(n).run in (run, absorbed)):
-                self.said[each].joined = mark
+            own = [self.said[n] for n in beside if self.lab.file(n).run in (run, absorbed)]
+            marks = {said.joined for said in own} - {None}
+            for said in (*own, *(said for said in self.voided.values() if said.joined in marks)):
+                said.joined = mark
             join_runs(self.user, run, absorbed, WHY)
 
     @rule(pick=picks)
@@ -291,7 +293,7 @@ class AnyOrder(RuleBasedStateMachine):
                     len(states_of(name)[said.state]),
                 )
                 assert not said.note or said.note in file.run.notes
-                assert not said.cut or self.lab.rpt(name).parts.get().by_hand
+                assert not said.cut or self.lab.rpt(name).parts.get(run=file.run).by_hand
             assert_verifies()
             clean = self.clean_import()
             for cell, twin in zip(self.lab.cells, clean.cells, strict=True):

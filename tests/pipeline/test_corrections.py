@@ -365,6 +365,37 @@ def test_a_cut_over_two_files_is_whole_again_unless_its_rest_was_undone(plan, ce
     assert_verifies()
 
 
+def test_a_join_and_a_separation_hold_when_the_file_is_voided_and_sent_again(plan, cells, work):
+    def after_resending(cell, content):
+        void_file(plan.manager, cell.data_files.latest("pk"), "By mistake.")
+        work()
+        plan.upload(cell, content)
+        return [len(run.sources) for run in cell.runs.filter(voided_at=None)]
+
+    join_runs(plan.manager, *(plan.upload(cells[0], cycling(number)) for number in (0, 1)), "One test.")
+    work()
+    assert after_resending(cells[0], cycling(1)) == [2]
+
+    run = [plan.upload(cells[1], cycling(4, first=first)) for first in (0, 2)][-1]
+    separate_file(plan.manager, run.files.latest("pk"), "Two tests.")
+    work()
+    assert after_resending(cells[1], cycling(4, first=2)) == [1, 1]
+    assert_verifies()
+
+
+def test_a_file_sent_again_is_a_run_of_its_own_if_its_old_join_no_longer_fits(plan, cells, work):
+    first, second = (plan.upload(cells[0], cycling(number)) for number in (0, 1))
+    file = file_of(second)
+    join_runs(plan.manager, first, second, "One test.")
+    work()
+    void_file(plan.manager, file, "By mistake.")
+    work()
+    join_runs(plan.manager, first, plan.upload(cells[0], cycling(1.0005, current_a=1.8)), "This one instead.")
+    work()
+
+    assert len(plan.upload(cells[0], cycling(1)).sources) == 1
+
+
 def test_joins_hold_when_the_file_between_is_voided_before_the_worker_comes(plan, cells, work):
     first, middle, last = (plan.upload(cells[0], cycling(number)) for number in (0, 1, 2))
     join_runs(plan.manager, first, middle, "One test.")

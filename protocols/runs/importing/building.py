@@ -64,6 +64,9 @@ class RunBuilder:
             for state in (arrival.file, *arrival.earlier):
                 state.joined = stored.pop(state.pk, state).joined
             states.inherit(arrival.file, arrival.earlier)
+            for voided in self.voided.get(arrival.file.pk, [])[:1]:
+                if not arrival.file.joined:  # else its sender has said where it belongs now
+                    arrival.file.joined, arrival.file.stands_alone = voided.joined, voided.stands_alone
         placed = [file for file in stored.values() if file.run_id in self.runs]
         return [*placed, *(arrival.file for arrival in self.arrivals.values())]
 
@@ -120,6 +123,8 @@ class RunBuilder:
                 continue
             marks = {file.joined for file in unit} - {None}
             declared = any(file.joined in marks for part in parts for file in part)
+            if declared and is_new and self.voided.get(unit[0].pk):  # its old join must not keep it out
+                declared, unit[0].joined = False, None
             if declared:
                 self._fail(unit, str(error))
             if declared and not is_new:

@@ -22,11 +22,11 @@ class _Span(NamedTuple):
 
 
 def declare_one_test(files: Iterable[DataFile]) -> None:
-    """With all the files that any of them was joined to."""
+    """With all the files that any of them was joined to. A voided one may be sent again."""
     ids = [one.pk for one in files]
     marks = set(DataFile.objects.filter(pk__in=ids).exclude(joined=None).values_list("joined", flat=True))
     cells = DataFile.objects.filter(pk__in=ids).values("cell")
-    with_marks = DataFile.objects.current().filter(cell__in=cells, joined__in=marks)
+    with_marks = DataFile.objects.filter(cell__in=cells, joined__in=marks, superseded_by=None)
     DataFile.objects.filter(pk__in=[*ids, *with_marks.values_list("pk", flat=True)]).update(
         joined=uuid.uuid4()
     )
